@@ -1,0 +1,13 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Ceres 2.1 REQUIRED)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(fmt 9 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+
+# SuiteSparse 5 ships no CMake package.
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+add_library(scarp_cholmod INTERFACE IMPORTED)
+target_include_directories(scarp_cholmod INTERFACE ${CHOLMOD_INCLUDE_DIR})
+target_link_libraries(scarp_cholmod INTERFACE ${CHOLMOD_LIBRARY})

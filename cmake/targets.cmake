@@ -1,0 +1,34 @@
+# Headers sit beside their sources; these links give them their installed names, scarp/framework/grid.hpp.
+set(SCARP_BUILD_INCLUDE_DIR ${PROJECT_BINARY_DIR}/include)
+file(MAKE_DIRECTORY ${SCARP_BUILD_INCLUDE_DIR}/scarp)
+foreach(folder framework operators solvers experiments)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${SCARP_BUILD_INCLUDE_DIR}/scarp/${folder} SYMBOLIC)
+endforeach()
+
+function(scarp_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
+                                           $<$<BOOL:${SCARP_WERROR}>:-Werror>)
+endfunction()
+
+# scarp_library(NAME [EXCEPT folder...]): scarp::NAME from every source at or below the current folder.
+# The libraries are shared and keep their Eigen symbols local, so that a user's own Eigen code, built for
+# another alignment, is never linked in place of theirs.
+function(scarp_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" EXCEPT)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  foreach(excluded ${arg_EXCEPT})
+    list(FILTER sources EXCLUDE REGEX "^${excluded}")
+  endforeach()
+  set(target scarp_${name})
+  add_library(${target} SHARED ${sources})
+  add_library(scarp::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} VERSION ${PROJECT_VERSION}
+                                             SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${SCARP_BUILD_INCLUDE_DIR}>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+  scarp_warnings(${target})
+endfunction()

@@ -1,0 +1,140 @@
+#include "scarp/framework/catalogue.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include <fmt/core.h>
+
+#include "scarp/framework/errors.hpp"
+
+namespace scarp {
+namespace {
+
+template <class Named>
+std::vector<std::string> names_of(const std::vector<Named>& items) {
+  std::vector<std::string> names(items.size());
+  std::transform(items.begin(), items.end(), names.begin(), [](const Named& item) { return item.name; });
+  return names;
+}
+
+void check_keys(const Arguments& arguments, std::string_view kind, const std::vector<std::string>& known) {
+  for (const auto& [key, value] : arguments.entries()) {
+    if (std::find(known.begin(), known.end(), key) == known.end()) throw unknown_name(kind, key, known);
+  }
+}
+
+bool is_name(const std::string& name) {
+  const auto allowed = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
+  return std::isalpha(static_cast<unsigned char>(name[0])) != 0 &&
+         std::all_of(name.begin(), name.end(), allowed);
+}
+
+}  // namespace
+
+Catalogue& Catalogue::add(Entry entry) {
+  if (!is_name(entry.name)) {
+    throw InputError(
+        fmt::format("'{}' is no name: use a letter, then letters, digits, '-' or '_'", entry.name));
+  }
+  if (std::any_of(entries_.begin(), entries_.end(),
+                  [&](const Entry& old) { return old.name == entry.name; })) {
+    throw InputError(fmt::format("the name '{}' is taken", entry.name));
+  }
+  if (entry.kind == Kind::method ? !entry.make_method : !entry.make_term) {
+    throw InputError(fmt::format("'{}' needs its {}", entry.name,
+                                 entry.kind == Kind::method ? "make_method" : "make_term"));
+  }
+  if (entry.kind == Kind::modifier) entry.operands = 1;
+  entries_.push_back(std::move(entry));
+  return *this;
+}
+
+Catalogue& Catalogue::add_regularizer(std::string name, std::string summary,
+                                      std::function<Objective(const Space&)> make) {
+  return add(
+      {.name = std::move(name),
+       .summary = std::move(summary),
+       .make_term = [make = std::move(make)](const TermContext& context) { return make(context.space); }});
+}
+
+const Catalogue::Entry& Catalogue::find(std::string_view name) const {
+  for (const Entry& entry : entries_) {
+    if (entry.name == name) return entry;
+  }
+  throw unknown_name("method or term", name, names_of(entries_));
+}
+
+Catalogue::Kind Catalogue::kind_of(const Call& call) const {
+  const Kind kind = find(call.name).kind;
+  return kind == Kind::modifier ? kind_of(call.operands.at(0).calls.at(0)) : kind;
+}
+
+void Catalogue::check_call(const Call& call) const {
+  const Entry& entry = find(call.name);
+  check_keys(call.arguments, call.name + " parameter", names_of(entry.parameters));
+  if (call.operands.size() != entry.operands) {
+    throw InputError(entry.operands == 0 ? fmt::format("{} takes only name=value in its brackets, not '{}'",
+                                                       call.name, to_string(call.operands[0]))
+                                         : fmt::format("{} takes {} formula in its brackets, not {}",
+                                                       call.name, entry.operands, call.operands.size()));
+  }
+  if (entry.kind != Kind::modifier) {
+    for (const Formula& operand : call.operands) check(operand);
+    return;
+  }
+  const Formula& operand = call.operands[0];
+  check_call(operand.calls.at(0));
+  if (operand.calls.size() != 1 || operand.calls[0].weight || !operand.settings.entries().empty() ||
+      kind_of(call) == Kind::method) {
+    throw InputError(fmt::format("{0} takes one term, with any weight outside: 0.1*{0}(hessian)", call.name));
+  }
+}
+
+void Catalogue::check(const Formula& formula) const {
+  for (const Call& call : formula.calls) check_call(call);
+  with_settings({}, formula.settings);
+  const auto first_of = [&](Kind kind) {
+    return std::find_if(formula.calls.begin(), formula.calls.end(),
+                        [&](const Call& call) { return kind_of(call) == kind; });
+  };
+  const auto method = first_of(Kind::method);
+  if (method == formula.calls.end()) {
+    if (first_of(Kind::fidelity) != formula.calls.end()) return;
+    throw InputError(
+        fmt::format("nothing in '{0}' ties the surface to the points; add a fidelity, as in 'l1 + {0}'",
+                    to_string(formula)));
+  }
+  for (const Call& call : formula.calls) {
+    if (kind_of(call) != Kind::method) {
+      throw InputError(
+          fmt::format("{} is a whole method, so the term {} cannot be added to it", method->name, call.name));
+    }
+  }
+}
+
+Call Catalogue::with_fallbacks(Call call) const {
+  for (const Parameter& parameter : find(call.name).parameters) {
+    if (!call.arguments.has(parameter.name) && !parameter.fallback.empty()) {
+      call.arguments.set(parameter.name, parameter.fallback);
+    }
+  }
+  return call;
+}
+
+Objective Catalogue::term(const Call& call, const Space& space, const Points& points) const {
+  const Entry& entry = find(call.name);
+  if (!entry.make_term) throw InputError(fmt::format("{} is a whole method, not a term", call.name));
+  return call.weight.value_or(1) * entry.make_term({space, points, with_fallbacks(call), *this});
+}
+
+FitOptions with_settings(FitOptions options, const Arguments& settings) {
+  check_keys(settings, "setting", {"basis", "solver", "tol", "max-iterations"});
+  if (settings.has("basis")) options.basis = parse_basis(settings.text("basis"));
+  if (settings.has("solver")) options.solver = settings.text("solver");
+  if (settings.has("tol")) options.tolerance = settings.positive("tol");
+  if (settings.has("max-iterations"))
+    options.max_iterations = settings.integer("max-iterations", 1, 1'000'000'000);
+  return options;
+}
+
+}  // namespace scarp

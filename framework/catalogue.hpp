@@ -1,0 +1,106 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "scarp/framework/formula.hpp"
+#include "scarp/framework/method.hpp"
+#include "scarp/framework/objective.hpp"
+
+namespace scarp {
+
+/// Where cross-validation looks for a value, on a logarithmic scale. Derive the ends from the points, so
+/// that the search does not depend on their units.
+struct SearchRange {
+  double low = 0;
+  double high = 0;
+  bool whole_numbers = false;
+};
+
+/// One `name=value` of a catalogue entry. When a formula leaves it out, the first of these that exists gives
+/// its value: `search`, `estimate`, `fallback`. With none of them it stays absent.
+struct Parameter {
+  std::string name;
+  std::string help;
+  std::string fallback;
+  /// Cross-validation chooses it, unless the parameter named by `unless` is given.
+  std::function<SearchRange(const Points&)> search;
+  /// A rule computes it from the points. The report shows the result.
+  std::function<double(const Points&)> estimate;
+  std::string unless;
+};
+
+class Catalogue;
+
+/// What a fidelity or a regularizer is built from. The call has its fallbacks filled in.
+struct TermContext {
+  const Space& space;
+  /// All inside the grid's region.
+  const Points& points;
+  const Call& call;
+  const Catalogue& catalogue;
+};
+
+/// The names that formulas may use. Add one, and `fit`, `compare`, `study` and cross-validation all take it.
+/// builtin_catalogue(), in solvers/fit.hpp, has scarp's own.
+class Catalogue {
+ public:
+  enum class Kind {
+    /// A term that ties the surface to the points. A weight left out is 1.
+    fidelity,
+    /// A term on the surface alone. A weight left out is chosen by cross-validation.
+    regularizer,
+    /// A term that is zero or infinite, so that its weight has no effect.
+    constraint,
+    /// A changed form of the one term that is its operand, and of that term's kind.
+    modifier,
+    /// A whole method. A sum of these is their blend.
+    method
+  };
+
+  struct Entry {
+    std::string name;
+    Kind kind = Kind::regularizer;
+    /// One line for `scarp list`.
+    std::string summary;
+    std::vector<Parameter> parameters;
+    /// For every kind but `method`: the term with weight 1.
+    std::function<Objective(const TermContext&)> make_term;
+    /// For `method`. The call has its fallbacks filled in. Copy the catalogue if the method needs it later.
+    std::function<Method(const Call&, const Catalogue&)> make_method;
+    /// How many formulas it takes as operands; a modifier always takes one.
+    std::size_t operands = 0;
+  };
+
+  /// Throws InputError if the name is taken or could not be written in a formula.
+  Catalogue& add(Entry entry);
+  /// The short way, for a regularizer without parameters.
+  Catalogue& add_regularizer(std::string name, std::string summary,
+                             std::function<Objective(const Space&)> make);
+
+  const std::vector<Entry>& entries() const { return entries_; }
+  /// Throws InputError with the nearest known name.
+  const Entry& find(std::string_view name) const;
+  /// Looks through modifiers, so it is never Kind::modifier.
+  Kind kind_of(const Call& call) const;
+
+  /// Throws InputError for an unknown name, parameter or setting, or a sum that means nothing.
+  void check(const Formula& formula) const;
+
+  /// The call with a value for each absent parameter that has a fallback.
+  Call with_fallbacks(Call call) const;
+  /// The call's term, times its weight if it has one.
+  Objective term(const Call& call, const Space& space, const Points& points) const;
+
+ private:
+  void check_call(const Call& call) const;
+
+  std::vector<Entry> entries_;
+};
+
+/// The options as a formula's settings override them: basis, solver, tol and max-iterations.
+FitOptions with_settings(FitOptions options, const Arguments& settings);
+
+}  // namespace scarp

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <any>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "scarp/framework/grid.hpp"
+#include "scarp/framework/points.hpp"
+#include "scarp/framework/report.hpp"
+#include "scarp/framework/space.hpp"
+#include "scarp/framework/surface.hpp"
+
+namespace scarp {
+
+/// A sign of life from a long fit.
+struct Progress {
+  /// Such as "cross-validation" or a solver's name.
+  std::string_view stage;
+  /// An estimate of the share of this stage that is done, in [0, 1].
+  double fraction = 0;
+  /// While a solver runs: its iteration, and the objective there.
+  std::size_t iteration = 0;
+  std::optional<double> objective;
+};
+
+/// What a fit needs beside the points and the method. A method ignores what does not concern it.
+struct FitOptions {
+  /// Where an objective is discretised. Default: Grid::suited_to the points.
+  std::optional<Grid> grid;
+  Basis basis = Basis::linear;
+  /// "split-bregman", "plain-split-bregman", "cg", "cholesky" or "ceres". Default: one that takes the
+  /// objective.
+  std::string solver;
+  /// Default: the solver's own.
+  std::optional<double> tolerance;
+  std::optional<std::size_t> max_iterations;
+  std::uint64_t seed = 0;
+  /// Never called from two threads at once.
+  std::function<void(const Progress&)> progress;
+  /// Fit::warm_start of a similar fit on the same grid. It changes the time, not the minimum.
+  std::any warm_start;
+};
+
+struct Fit {
+  std::shared_ptr<const Surface> surface;
+  Report report;
+  std::any warm_start;
+};
+
+/// Points in; a surface and a report out. Objectives and local fits are both methods, and the command line,
+/// cross-validation and studies see only this. It may be called from several threads at once.
+using Method = std::function<Fit(const Points&, const FitOptions&)>;
+
+}  // namespace scarp

@@ -1,0 +1,74 @@
+#include "scarp/framework/parallel.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <numeric>
+#include <vector>
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include "scarp/framework/errors.hpp"
+
+namespace scarp {
+
+int thread_count() { return omp_in_parallel() != 0 ? 1 : omp_get_max_threads(); }
+
+void set_thread_count(int count) {
+  if (count < 1 || count > 1024) {
+    throw InputError(fmt::format("the number of threads must be from 1 to 1024, not {}", count));
+  }
+  omp_set_num_threads(count);
+}
+
+void parallel_for(std::size_t count, std::size_t grain,
+                  const std::function<void(std::size_t, std::size_t)>& body) {
+  grain = std::max<std::size_t>(grain, 1);
+  const std::size_t ranges = (count + grain - 1) / grain;
+  const auto run = [&](std::size_t range) { body(range * grain, std::min(count, (range + 1) * grain)); };
+  if (ranges < 2 || thread_count() == 1) {
+    for (std::size_t range = 0; range < ranges; ++range) run(range);
+    return;
+  }
+
+  // Each thread starts on its own share, which keeps repeated passes in its cache, then helps the others.
+  struct alignas(64) Share {
+    std::atomic<std::size_t> taken = 0;
+  };
+  std::vector<Share> shares(static_cast<std::size_t>(thread_count()));
+  std::atomic<std::size_t> failed_range = ranges;
+  std::exception_ptr failure;
+  std::mutex failure_lock;
+#pragma omp parallel
+  for (std::size_t turn = 0; turn < shares.size(); ++turn) {
+    const std::size_t owner = (static_cast<std::size_t>(omp_get_thread_num()) + turn) % shares.size();
+    const std::size_t first = ranges * owner / shares.size();
+    const std::size_t last = ranges * (owner + 1) / shares.size();
+    for (std::size_t range = 0;
+         (range = first + shares[owner].taken++) < std::min(last, failed_range.load());) {
+      try {
+        run(range);
+      } catch (...) {
+        const std::scoped_lock lock(failure_lock);
+        if (range < failed_range) {
+          failed_range = range;
+          failure = std::current_exception();
+        }
+      }
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+double parallel_sum(std::size_t count, std::size_t grain,
+                    const std::function<double(std::size_t, std::size_t)>& body) {
+  grain = std::max<std::size_t>(grain, 1);
+  std::vector<double> parts((count + grain - 1) / grain);
+  parallel_for(count, grain,
+               [&](std::size_t begin, std::size_t end) { parts[begin / grain] = body(begin, end); });
+  return std::accumulate(parts.begin(), parts.end(), 0.0);
+}
+
+}  // namespace scarp

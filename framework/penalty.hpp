@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+
+namespace scarp {
+
+/// A view of `count` groups of `components` numbers each, stored component by component.
+template <class Number>
+struct BasicGroups {
+  Number* data = nullptr;
+  std::size_t count = 0;
+  std::size_t components = 1;
+
+  /// Component c of every group.
+  std::span<Number> operator[](std::size_t c) const { return {data + c * count, count}; }
+  operator BasicGroups<const Number>() const { return {data, count, components}; }
+};
+
+using Groups = BasicGroups<double>;
+using ConstGroups = BasicGroups<const double>;
+
+/// f(t), f′(t) and f″(t).
+struct Derivatives {
+  double value = 0;
+  double slope = 0;
+  double curvature = 0;
+};
+
+/// A convex function φ of one group of an operator's output. Solvers know it only by what it can do.
+///
+/// The proximal map, here and everywhere in scarp, is  prox(v, step) = argmin_d  step · φ(d) + ½ ‖d − v‖².
+///
+/// For a function of each entry, or of the group's length, use entrywise() or of_norm() in
+/// operators/penalties.hpp. Derive from this class for anything else, such as a norm of a matrix. Its
+/// functions get many groups at a time, and are called from several threads at once.
+class Penalty {
+ public:
+  /// How a differentiable φ is made from the function f that derivatives() describes.
+  enum class Smoothness {
+    none,
+    /// φ(r) = Σ_c f(r_c)
+    entrywise,
+    /// φ(r) = f(‖r‖)
+    of_norm
+  };
+
+  virtual ~Penalty() = default;
+
+  /// Σ_g weights[g] · φ(r_g)
+  virtual double value(ConstGroups r, std::span<const double> weights) const = 0;
+  /// Replaces each group v_g by prox(v_g, steps[g]). A step may be zero.
+  virtual void prox(Groups v, std::span<const double> steps) const = 0;
+
+  /// c, if φ(r) = ½ c ‖r‖². CG and Cholesky need this of every term.
+  virtual std::optional<double> quadratic() const { return std::nullopt; }
+  /// Ceres needs every term to be smooth.
+  virtual Smoothness smoothness() const { return Smoothness::none; }
+  virtual Derivatives derivatives(double t) const;
+  /// Whether φ only confines its argument to a set, as bounds do. Its value then counts as zero.
+  virtual bool is_constraint() const { return false; }
+};
+
+using PenaltyPointer = std::shared_ptr<const Penalty>;
+
+}  // namespace scarp

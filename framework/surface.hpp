@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scarp/framework/grid.hpp"
+#include "scarp/framework/mesh.hpp"
+#include "scarp/framework/points.hpp"
+#include "scarp/framework/report.hpp"
+
+namespace scarp {
+
+/// Heights, in the order asked for. One that cannot be estimated is NaN, and the notes say how many and why.
+struct Estimate {
+  std::vector<double> heights;
+  Notes notes;
+};
+
+/// How a fit sees each of its points.
+struct Residuals {
+  std::vector<double> fitted;
+  /// z − fitted.
+  std::vector<double> residual;
+  std::vector<bool> outlier;
+  /// Where the method moves the points onto the surface (`tls`), their places there; otherwise empty.
+  Points nominal;
+};
+
+/// A fitted curve or surface. It owns what it needs, and may be evaluated from several threads at once.
+class Surface {
+ public:
+  virtual ~Surface() = default;
+
+  virtual Estimate at(Sites sites) const = 0;
+  virtual Estimate on(const Grid& grid) const;
+
+  /// For the points that were fitted. Unless the method has a rule of its own, an outlier is a point whose
+  /// residual is over 3.5 robust standard deviations.
+  virtual Residuals residuals(const Points& points) const;
+
+  /// The surface's own triangles, if it is made of them.
+  virtual std::optional<Mesh> mesh() const { return std::nullopt; }
+
+  /// The surface's nodes (a network's vertices), with the standard deviation of each height as z.
+  /// Throws InputError if the method gives none.
+  virtual Points uncertainty() const;
+};
+
+}  // namespace scarp

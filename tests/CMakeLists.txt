@@ -1,0 +1,35 @@
+find_package(doctest 2.4 REQUIRED)
+
+add_library(scarp_test_main OBJECT main.cpp)
+target_link_libraries(scarp_test_main PUBLIC doctest::doctest)
+
+# scarp_tests(FOLDER library...): one test program, test_FOLDER, from the sources directly in that folder.
+function(scarp_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  string(REPLACE "/" "_" name test_${folder})
+  add_executable(${name} ${sources})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${name} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+                                             SCARP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_options(${name} PRIVATE -O1)
+  target_link_libraries(${name} PRIVATE scarp_test_main fmt::fmt ${ARGN})
+  scarp_warnings(${name})
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+scarp_tests(framework scarp::framework)
+
+scarp_tests(framework/io scarp::io)
+
+scarp_tests(operators scarp::operators)
+
+scarp_tests(solvers scarp::solvers)
+
+scarp_tests(solvers/local scarp::solvers scarp::io)
+
+scarp_tests(solvers/tls scarp::solvers scarp::io)
+
+scarp_tests(solvers/tuning scarp::solvers scarp::io)
