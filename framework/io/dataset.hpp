@@ -15,6 +15,11 @@ namespace scarp {
 struct Metadata {
   /// The coordinate system, in a form that GDAL reads; empty if unknown.
   std::string crs;
+  /// Such as "m" or "µm"; empty if unknown.
+  std::string xy_unit;
+  std::string z_unit;
+
+  bool operator==(const Metadata&) const = default;
 };
 
 /// What a file held.
@@ -25,8 +30,10 @@ struct Dataset {
   std::optional<Grid> grid;
   /// Rows or cells without a measurement.
   std::size_t skipped = 0;
+  /// For people: "LAS 1.4", "comma-separated text".
   std::string format;
   Metadata metadata;
+  /// The warnings say what the reader had to guess. Show them.
   Notes notes;
 };
 
