@@ -34,7 +34,7 @@ struct Derivatives {
 /// The proximal map, here and everywhere in scarp, is  prox(v, step) = argmin_d  step · φ(d) + ½ ‖d − v‖².
 ///
 /// For a function of each entry, or of the group's length, use entrywise() or of_norm() in
-/// operators/penalties.hpp. Derive from this class for anything else, such as a norm of a matrix. Its
+/// operators/scalar_penalty.hpp. Derive from this class for anything else, such as a norm of a matrix. Its
 /// functions get many groups at a time, and are called from several threads at once.
 class Penalty {
  public:

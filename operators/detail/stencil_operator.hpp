@@ -1,0 +1,40 @@
+#pragma once
+
+#include "scarp/operators/detail/row_kernel.hpp"
+#include "scarp/operators/detail/separable.hpp"
+#include "scarp/operators/detail/strip_operator.hpp"
+
+namespace scarp::detail {
+
+/// Stencils on a lattice: component c of the output is plane c of the sum, and a strip is a row of it.
+class StencilOperator final : public StripOperator {
+ public:
+  StencilOperator(SeparableSum products, std::size_t fields, std::size_t components);
+
+  const SeparableSum& products() const { return products_; }
+
+  std::size_t columns() const override { return fields_ * shape().x.columns() * shape().y.columns(); }
+  std::size_t groups() const override { return shape().x.rows() * shape().y.rows(); }
+  std::size_t components() const override { return components_; }
+  std::size_t strips() const override { return shape().y.rows(); }
+  std::size_t reach() const override;
+  Strip strip(std::size_t j) const override { return {j * shape().x.rows(), shape().x.rows()}; }
+  void apply_strip(std::size_t j, const double* u, Groups out) const override {
+    kernel_.apply(j, u, out.data);
+  }
+  void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
+    kernel_.add_adjoint(j, v.data, out);
+  }
+  bool has_rows() const override { return true; }
+  void row(std::size_t index, SparseRow& entries) const override;
+
+ private:
+  const Product& shape() const { return products_.front(); }
+
+  SeparableSum products_;
+  std::size_t fields_;
+  std::size_t components_;
+  RowKernel<double> kernel_;
+};
+
+}  // namespace scarp::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+
+#include "scarp/framework/linear_operator.hpp"
+#include "scarp/framework/penalty.hpp"
+
+namespace scarp::detail {
+
+/// A run of groups, counted in StripOperator::order().
+struct Strip {
+  std::size_t first = 0;
+  std::size_t count = 0;
+};
+
+/// An operator whose output can be made a strip at a time, where strip j involves only the lattice rows
+/// within reach() of row j. A solver can then apply it, shrink and apply the adjoint while the strip is in
+/// cache.
+class StripOperator : public LinearOperator {
+ public:
+  virtual std::size_t strips() const = 0;
+  virtual std::size_t reach() const = 0;
+  virtual Strip strip(std::size_t j) const = 0;
+  /// The groups in the order in which the strips hold them; empty if that is their own.
+  virtual std::span<const std::uint32_t> order() const { return {}; }
+
+  virtual void apply_strip(std::size_t j, const double* u, Groups out) const = 0;
+  virtual void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const = 0;
+
+  void apply(std::span<const double> u, std::span<double> out) const final;
+  void add_adjoint(std::span<const double> v, std::span<double> out) const final;
+};
+
+/// Calls body(begin, end) on runs of strips, in parallel, such that no two runs at once write to one lattice
+/// row. The order in which a row is written does not depend on the threads. `work` counts the entries of all.
+void for_each_strip_run(std::size_t strips, std::size_t reach, std::size_t work,
+                        const std::function<void(std::size_t, std::size_t)>& body);
+
+}  // namespace scarp::detail

@@ -1,0 +1,137 @@
+#include "scarp/operators/detail/term_entries.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "scarp/framework/errors.hpp"
+#include "scarp/framework/statistics.hpp"
+#include "scarp/operators/framelet.hpp"
+#include "scarp/operators/penalties.hpp"
+#include "scarp/operators/regularizers.hpp"
+#include "scarp/operators/reweighting.hpp"
+#include "scarp/operators/sampling.hpp"
+
+namespace scarp::detail {
+namespace {
+
+using Kind = Catalogue::Kind;
+using Context = const TermContext&;
+
+/// The noise level, kept positive for exact data.
+double noise(const Points& points) {
+  const auto [low, high] = std::minmax_element(points.z.begin(), points.z.end());
+  return *high > *low ? std::max(noise_level(points), 1e-4 * (*high - *low)) : 1;
+}
+
+Residual misfit(Context context) { return sample(context.space, context.points); }
+
+void add_fidelities(Catalogue& catalogue) {
+  catalogue.add({"l2",
+                 Kind::fidelity,
+                 "least squares: the best for Gaussian noise, and ruined by outliers",
+                 {},
+                 [](Context c) { return l2(misfit(c)); }});
+  catalogue.add(
+      {"l1", Kind::fidelity, "least absolute residuals, which outliers do not sway", {}, [](Context c) {
+         return l1(misfit(c));
+       }});
+  catalogue.add({"smooth-l1",
+                 Kind::fidelity,
+                 "the sum of sqrt(r^2 + alpha)",
+                 {{.name = "alpha",
+                   .help = "in squared height units; by default the noise's variance",
+                   .estimate = [](const Points& points) { return std::pow(noise(points), 2); }}},
+                 [](Context c) { return smooth_l1(misfit(c), c.call.arguments.positive("alpha")); }});
+  catalogue.add(
+      {"huber",
+       Kind::fidelity,
+       "squares for small residuals, absolute values for large ones",
+       {{.name = "delta",
+         .help = "the residual at which one gives way to the other; by default 1.345 times the noise",
+         .estimate = [](const Points& points) { return 1.345 * noise(points); }}},
+       [](Context c) { return huber(misfit(c), c.call.arguments.positive("delta")); }});
+}
+
+Objective framelet_term(Context context) {
+  const Arguments& arguments = context.call.arguments;
+  return framelet(context.space, {.levels = arguments.integer("levels", 1, 6),
+                                  .order = arguments.integer("order", 1, 4),
+                                  .lowpass = arguments.non_negative("lowpass"),
+                                  .band_weights = arguments.has("bands") ? arguments.numbers("bands")
+                                                                         : std::vector<double>()});
+}
+
+void add_regularizers(Catalogue& catalogue) {
+  catalogue.add({"framelet",
+                 Kind::regularizer,
+                 "sparse B-spline framelet coefficients: sharp edges and smooth faces",
+                 {{"levels", "from 1 to 6", "1"},
+                  {"order", "of the B-spline: 1 Haar, 2 piecewise linear, 3 quadratic, 4 cubic", "2"},
+                  {"lowpass", "the weight of the last low-pass band", "0"},
+                  {"bands", "weights of a level's high-pass bands, or of all, as 1/1/2/..."}},
+                 framelet_term});
+  catalogue.add({"tv",
+                 Kind::regularizer,
+                 "total variation: flat faces and sharp edges",
+                 {{"isotropic", "false adds |dx| and |dy| separately", "true"}},
+                 [](Context c) { return tv(c.space, {.isotropic = c.call.arguments.flag("isotropic")}); }});
+  catalogue.add({"huber-tv",
+                 Kind::regularizer,
+                 "total variation that is quadratic for gentle slopes",
+                 {{.name = "beta",
+                   .help = "the difference at which it turns linear; by default the noise",
+                   .estimate = noise}},
+                 [](Context c) { return huber_tv(c.space, c.call.arguments.positive("beta")); }});
+  catalogue.add_regularizer("membrane", "squared slopes; with spline, the tension that stops overshoot",
+                            membrane);
+  catalogue.add_regularizer("spline", "the thin plate: squared second differences, for smooth surfaces",
+                            spline);
+  catalogue.add_regularizer("hessian", "the length of the second differences: planes that meet in creases",
+                            hessian);
+  catalogue.add({"tgv",
+                 Kind::regularizer,
+                 "total generalised variation: both jumps and ramps",
+                 {{"ratio", "the weight of bending relative to jumping", "2"}},
+                 [](Context c) { return tgv(c.space, c.call.arguments.positive("ratio")); }});
+}
+
+Objective bounds_term(Context context) {
+  const Arguments& arguments = context.call.arguments;
+  if (arguments.entries().empty()) throw InputError("bounds needs min, max or both, as in bounds(min=0)");
+  BoundsOptions options;
+  if (arguments.has("min")) options.min = arguments.number("min");
+  if (arguments.has("max")) options.max = arguments.number("max");
+  return bounds(context.space, options);
+}
+
+Objective reweighted_term(Context context) {
+  const Arguments& arguments = context.call.arguments;
+  return reweighted(
+      context.catalogue.term(context.call.operands.at(0).calls.at(0), context.space, context.points),
+      {.scale = arguments.positive("scale"),
+       .rounds = arguments.integer("rounds", 0, 100),
+       .rule = static_cast<ReweightingRule>(arguments.choice("rule", {"log", "cauchy", "tukey"}))});
+}
+
+}  // namespace
+
+void add_term_entries(Catalogue& catalogue) {
+  add_fidelities(catalogue);
+  add_regularizers(catalogue);
+  catalogue.add({"bounds",
+                 Kind::constraint,
+                 "keeps the surface between two heights",
+                 {{"min", "the lowest height"}, {"max", "the highest height"}},
+                 bounds_term});
+  catalogue.add({"reweighted",
+                 Kind::modifier,
+                 "a non-convex form of a term, by repeated solves: 0.1*reweighted(hessian)",
+                 {{.name = "scale",
+                   .help = "the residual past which a group loses its weight; by default 5 times the noise",
+                   .estimate = [](const Points& points) { return 5 * noise(points); }},
+                  {"rounds", "solves after the first", "3"},
+                  {"rule", "log, cauchy or tukey", "log"}},
+                 reweighted_term});
+}
+
+}  // namespace scarp::detail

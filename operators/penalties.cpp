@@ -1,0 +1,110 @@
+#include "scarp/operators/penalties.hpp"
+
+#include <fmt/core.h>
+
+#include "scarp/framework/errors.hpp"
+#include "scarp/operators/scalar_penalty.hpp"
+
+namespace scarp {
+namespace {
+
+using std::abs;
+using std::sqrt;
+
+double clamped(double t, double low, double high) {
+  const double raised = t < low ? low : t;
+  return raised > high ? high : raised;
+}
+
+struct HalfSquare {
+  template <class T>
+  T value(T t) const {
+    return 0.5 * t * t;
+  }
+  double prox(double t, double step) const { return t / (1 + step); }
+};
+
+struct Absolute {
+  double value(double t) const { return abs(t); }
+  double prox(double t, double step) const { return t - clamped(t, -step, step); }
+};
+
+struct Huber {
+  double delta;
+
+  template <class T>
+  T value(T t) const {
+    return abs(t) <= delta ? 0.5 * t * t : delta * (abs(t) - 0.5 * delta);
+  }
+  double prox(double t, double step) const { return t - step * clamped(t / (1 + step), -delta, delta); }
+};
+
+struct SmoothAbsolute {
+  double alpha;
+
+  template <class T>
+  T value(T t) const {
+    return sqrt(t * t + alpha);
+  }
+
+  // d + step · d / √(d² + α) is concave for d ≥ 0, so Newton's method climbs to the root from any lower
+  // bound.
+  double prox(double t, double step) const {
+    const double size = abs(t);
+    double d = std::max(size - step, size / (1 + step / sqrt(alpha)));
+    double climb = 0;
+    do {
+      const double inverse = 1 / sqrt(d * d + alpha);
+      climb = (size - d - step * d * inverse) / (1 + step * inverse * (alpha * inverse * inverse));
+      d += climb;
+    } while (climb > 1e-7 * d);
+    return std::copysign(d, t);
+  }
+};
+
+struct Interval {
+  double low;
+  double high;
+
+  double value(double /*t*/) const { return 0; }
+  double prox(double t, double /*step*/) const { return clamped(t, low, high); }
+};
+
+struct QuadraticPenalty : detail::EntrywisePenalty<HalfSquare> {
+  using EntrywisePenalty::EntrywisePenalty;
+  std::optional<double> quadratic() const override { return 1; }
+};
+
+struct IntervalConstraint : detail::EntrywisePenalty<Interval> {
+  using EntrywisePenalty::EntrywisePenalty;
+  bool is_constraint() const override { return true; }
+};
+
+double positive(double value, std::string_view name) {
+  if (value > 0 && std::isfinite(value)) return value;
+  throw InputError(fmt::format("{} must be positive, not {}", name, value));
+}
+
+}  // namespace
+
+Objective l2(Residual r) { return {std::move(r), std::make_shared<QuadraticPenalty>(HalfSquare{}), "l2"}; }
+
+Objective l1(Residual r) { return {std::move(r), entrywise(Absolute{}), "l1"}; }
+
+Objective l21(Residual r) { return {std::move(r), of_norm(Absolute{}), "l21"}; }
+
+Objective smooth_l1(Residual r, double alpha) {
+  return {std::move(r), entrywise(SmoothAbsolute{positive(alpha, "alpha")}), "smooth-l1"};
+}
+
+Objective huber(Residual r, double delta) {
+  return {std::move(r), entrywise(Huber{positive(delta, "delta")}), "huber"};
+}
+
+Objective within(Residual r, double low, double high) {
+  if (!(low <= high))
+    throw InputError(fmt::format("the lower bound {} is above the upper bound {}", low, high));
+  return {std::move(r), std::make_shared<IntervalConstraint>(Interval{low, high}), "bounds"};
+}
+
+}  // namespace scarp

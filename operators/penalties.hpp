@@ -1,0 +1,29 @@
+#pragma once
+
+#include "scarp/framework/objective.hpp"
+
+// The built-in penalties, each applied to a residual r with weights w. On sample(grid, points) they are the
+// fidelities, and on filtered(grid, stencils) they make regularizers. `l2(r).terms()[0].penalty` is the bare
+// one.
+
+namespace scarp {
+
+/// ½ Σ w r²
+Objective l2(Residual r);
+
+/// Σ w |r|, entry by entry. As a fidelity it ignores how far off an outlier is.
+Objective l1(Residual r);
+
+/// Σ w ‖r_g‖, the length of each group.
+Objective l21(Residual r);
+
+/// Σ w √(r² + alpha), for alpha > 0.
+Objective smooth_l1(Residual r, double alpha);
+
+/// Σ w (½ r² if |r| ≤ delta, else delta · |r| − ½ delta²), for delta > 0.
+Objective huber(Residual r, double delta);
+
+/// Zero while every entry is in [low, high], and infinite otherwise. Either end may be infinite.
+Objective within(Residual r, double low, double high);
+
+}  // namespace scarp
