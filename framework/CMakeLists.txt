@@ -4,7 +4,4 @@ target_compile_definitions(scarp_framework PRIVATE SCARP_VERSION="${PROJECT_VERS
 target_compile_options(scarp_framework PUBLIC -fopenmp-simd -fno-math-errno -fno-trapping-math)
 target_link_libraries(scarp_framework PRIVATE OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json)
 
-file(GLOB io_sources io/*.cpp)
-if(io_sources)
-  add_subdirectory(io)
-endif()
+add_subdirectory(io)

@@ -24,7 +24,7 @@ struct Metadata {
 
 /// What a file held.
 struct Dataset {
-  /// The valid measurements, in the file's order.
+  /// The valid measurements: in the order of the rows of a table, or of the nodes of a grid.
   Points points;
   /// The file's own grid, if it is a raster, a matrix or a scan.
   std::optional<Grid> grid;

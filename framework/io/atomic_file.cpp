@@ -1,0 +1,113 @@
+#include "scarp/framework/io/atomic_file.hpp"
+
+#include <atomic>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "scarp/framework/errors.hpp"
+
+namespace scarp {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string cannot_write(const fs::path& path, int error) {
+  return fmt::format("cannot write {}: {}", path.string(),
+                     error == ENOENT ? "its folder does not exist" : std::generic_category().message(error));
+}
+
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_other(fs::status(path, ignored));
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fs::path followed(fs::path path) {
+  constexpr int most_links = 40;
+  std::error_code ignored;
+  for (int links = 0; fs::is_symlink(path, ignored); ++links) {
+    if (links == most_links) throw InputError(cannot_write(path, ELOOP));
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  return path;
+}
+
+/// Hidden, unique in the process, and with the same extension, by which some programs pick their format.
+fs::path temporary_name(const fs::path& path) {
+  static std::atomic<unsigned> count = 0;
+  return path.parent_path() / fmt::format(".scarp-{}-{}{}", ::getpid(), count++, path.extension().string());
+}
+
+}  // namespace
+
+AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
+  if (path_.empty()) throw InputError("the name of an output file is empty");
+  if (is_stream(path_)) {
+    temporary_ = path_;
+    descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor_ < 0) throw InputError(cannot_write(path_, errno));
+    return;
+  }
+  path_ = followed(path_);
+  struct stat old {};
+  const bool replaces = ::stat(path_.c_str(), &old) == 0;
+  if (!replaces && errno != ENOENT) throw InputError(cannot_write(path_, errno));
+  if (replaces && S_ISDIR(old.st_mode)) throw InputError(cannot_write(path_, EISDIR));
+  if (replaces && ::access(path_.c_str(), W_OK) != 0) throw InputError(cannot_write(path_, errno));
+  do {
+    temporary_ = temporary_name(path_);
+    descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  } while (descriptor_ < 0 && errno == EEXIST);
+  if (descriptor_ < 0) throw InputError(cannot_write(path_, errno));
+  if (replaces) ::fchmod(descriptor_, old.st_mode & 0777);
+}
+
+AtomicFile::~AtomicFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+  if (temporary_ != path_) ::unlink(temporary_.c_str());
+}
+
+void AtomicFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) throw Error(cannot_write(path_, errno));
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+void AtomicFile::commit() {
+  if (::close(std::exchange(descriptor_, -1)) != 0 ||
+      (temporary_ != path_ && ::rename(temporary_.c_str(), path_.c_str()) != 0)) {
+    throw Error(cannot_write(path_, errno));
+  }
+  temporary_ = path_;
+}
+
+void write_file(const fs::path& path, std::string_view bytes) {
+  AtomicFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+void check_writable(const fs::path& path, const std::vector<fs::path>& inputs) {
+  // Opening a pipe would wait for its reader, and closing it would end the reader's input.
+  if (is_stream(path)) {
+    if (::access(path.c_str(), W_OK) != 0) throw InputError(cannot_write(path, errno));
+    return;
+  }
+  for (const fs::path& input : inputs) {
+    std::error_code ignored;
+    if (fs::equivalent(path, input == "-" ? "/dev/stdin" : input, ignored)) {
+      throw InputError(fmt::format("writing {} would replace the input; choose another name", path.string()));
+    }
+  }
+  const AtomicFile trial(path);
+}
+
+}  // namespace scarp

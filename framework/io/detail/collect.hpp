@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+#include "scarp/framework/io/dataset.hpp"
+#include "scarp/framework/io/detail/columns.hpp"
+
+// From rows or cells to a Dataset: what the readers of all formats share.
+
+namespace scarp::detail {
+
+/// Adds a row to the points, or counts it as skipped. Only the selected entries of `row` are read.
+/// Throws InputError for an impossible weight or covariance, or a site without a coordinate.
+void add_row(std::span<const double> row, const Selection& selection, std::optional<double> nodata,
+             Dataset& dataset);
+
+/// The axis of `nodes` nodes from `first`, `step` apart. The step may be negative.
+Axis stepped_axis(double first, double step, std::size_t nodes);
+
+/// Throws InputError unless a file's nx by ny heights are some, within the limit, and fit in memory as
+/// points.
+void check_size(std::size_t nx, std::size_t ny);
+
+/// Sets the dataset's grid and points from heights that run along x first. An axis may descend, as an image's
+/// rows do. A single row or column is a curve.
+void set_heights(Axis x, Axis y, std::span<const double> heights, std::optional<double> nodata,
+                 Dataset& dataset);
+
+}  // namespace scarp::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace scarp::detail {
+
+/// How a text file spells its rows.
+struct Dialect {
+  /// A space stands for any run of spaces and tabs.
+  char separator = ' ';
+  char decimal = '.';
+  /// Whether 1,234 under a decimal point, or 1.234 under a decimal comma, is known to mean 1234.
+  bool groups_thousands = false;
+};
+
+struct Field {
+  /// Without its quotes and the blanks around it.
+  std::string_view text;
+  bool quoted = false;
+};
+
+/// The length of the mark that makes this line a comment; 0 if it is none.
+std::size_t comment_mark(std::string_view line);
+/// A line of nothing but separators is blank too.
+bool is_blank_or_comment(std::string_view line);
+
+/// Replaces `fields` by those of a line, up to any `# remark` at its end.
+void split(std::string_view line, char separator, std::vector<Field>& fields);
+
+struct Cell {
+  enum Kind { number, missing, word };
+  Kind kind = word;
+  /// NaN unless it is a number.
+  double value = 0;
+};
+
+Cell parse_cell(std::string_view text, const Dialect& dialect);
+
+}  // namespace scarp::detail

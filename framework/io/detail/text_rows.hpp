@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "scarp/framework/io/detail/source.hpp"
+#include "scarp/framework/io/detail/text_layout.hpp"
+
+namespace scarp::detail {
+
+/// Parses every row, in parallel, and gives the points that `add` makes of them, in the rows' order. Of each
+/// row, the `used` columns are read, with NaN for a gap. Throws InputError with the first bad line.
+/// `lenient` lets a row end after the last column that is used.
+void read_rows(const Source& source, const TextLayout& layout, const std::vector<std::size_t>& used,
+               bool lenient, const std::function<void(std::span<const double>, Dataset&)>& add,
+               Dataset& dataset);
+
+}  // namespace scarp::detail

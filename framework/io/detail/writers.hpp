@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "scarp/framework/io/atomic_file.hpp"
+#include "scarp/framework/io/write.hpp"
+
+// One writer to a format and kind of result. write.cpp has checked that the format can hold it.
+
+namespace scarp::detail {
+
+using Columns = std::vector<NamedColumn>;
+using Sink = std::function<void(std::string_view)>;
+
+/// x, y and z, or x and z.
+Columns coordinates_of(const Points& points);
+
+/// The most characters that put_number() writes, and one for a separator.
+constexpr std::size_t number_room = 26;
+/// The shortest digits that read back exactly, or NaN. Returns their end.
+char* put_number(char* out, double value);
+
+/// Sends `count` rows to the sink, in order. They are formatted in parallel by `put`, which writes at most
+/// `room` bytes and returns their end.
+void write_rows(const Sink& sink, std::size_t count, std::size_t room,
+                const std::function<char*(char*, std::size_t)>& put);
+Sink sink_of(AtomicFile& file);
+/// Row by row, in binary.
+void write_doubles(AtomicFile& file, const Columns& columns);
+
+/// With a comma as the separator, there is a header.
+void write_text(const Sink& sink, const Raster& raster, char separator);
+void write_text(const Sink& sink, const Columns& columns, char separator);
+
+void write_npy(AtomicFile& file, const Raster& raster, Notes& notes);
+void write_npy(AtomicFile& file, const Columns& columns);
+
+}  // namespace scarp::detail
