@@ -21,6 +21,9 @@ void validate(const Term& term) {
           fmt::format("an operator on the space's {} coefficients, not on {}", space.size(), op->columns()));
   require(!offset || offset->size() == op->rows(), "one offset for each row of its operator");
   require(!weights || weights->size() == op->groups(), "one weight for each group of its operator");
+  require(!weights || std::all_of(weights->begin(), weights->end(),
+                                  [](double w) { return w >= 0 && std::isfinite(w); }),
+          "finite weights of zero or more");
   require(!term.nonlinear || term.nonlinear->rows() == op->rows(), "as many nonlinear rows as linear ones");
 }
 

@@ -61,6 +61,8 @@ class Penalty {
   virtual Derivatives derivatives(double t) const;
   /// Whether φ only confines its argument to a set, as bounds do. Its value then counts as zero.
   virtual bool is_constraint() const { return false; }
+  /// For a map that is proximal at one step only, as a denoiser is: that step, which solvers then keep to.
+  virtual std::optional<double> fixed_step() const { return std::nullopt; }
 };
 
 using PenaltyPointer = std::shared_ptr<const Penalty>;

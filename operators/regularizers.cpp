@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/operators/network.hpp"
 #include "scarp/operators/penalties.hpp"
 #include "scarp/operators/sparse_operator.hpp"
 #include "scarp/operators/stencil.hpp"
@@ -60,6 +61,7 @@ Residual coefficients(const Space& space) {
 Residual gradient(const Space& space) { return filtered(space, {along_x({-1, 1}), along_y({-1, 1})}); }
 
 Residual second_differences(const Space& space) {
+  if (!space.lattice()) return {space, slope_changes(space)};
   return filtered(space,
                   {along_x({1, -2, 1}), sqrt2 * Stencil::separable({-1, 1}, {-1, 1}), along_y({1, -2, 1})});
 }

@@ -1,3 +1,4 @@
+#include "scarp/operators/detail/term_entries.hpp"
 #include "scarp/solvers/fit.hpp"
 
 namespace scarp {
@@ -5,6 +6,7 @@ namespace scarp {
 const Catalogue& builtin_catalogue() {
   static const Catalogue builtin = [] {
     Catalogue catalogue;
+    detail::add_term_entries(catalogue);
     return catalogue;
   }();
   return builtin;

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "scarp/solvers/detail/height_scale.hpp"
+#include "scarp/solvers/detail/majorant.hpp"
+#include "scarp/solvers/detail/split_term.hpp"
+#include "scarp/solvers/solution.hpp"
+
+namespace scarp::detail {
+
+/// Split Bregman as a relaxed, preconditioned Douglas-Rachford iteration; SplitTerm has the formulas.
+class BregmanIteration {
+ public:
+  /// The objective must outlive it.
+  BregmanIteration(const Objective& objective, const Solution* warm_start);
+
+  void step(Measure measure);
+
+  /// These two describe the last step that measured. `remaining` is the number of further spans, each as long
+  /// as the one since the last adapt(), over which the heights' movement is extrapolated.
+  double value() const;
+  double residual(double tolerance, double remaining) const;
+
+  /// After a step that measured the change: moves each ρ towards ‖Δy‖/‖K Δu‖, which evens out the distances
+  /// that the multipliers y and the heights have to travel.
+  void adapt();
+
+  /// Ends the iteration, and fills in u, the objective and the state.
+  void finish(Solution& solution);
+
+ private:
+  std::vector<double> scales() const;
+  void start_from_least_squares();
+
+  const Objective& objective_;
+  HeightScale heights_;
+  Sweep sweep_;
+  std::unique_ptr<Majorant> majorant_;
+  std::vector<SplitTerm> terms_;
+  std::vector<double> first_scales_;
+  std::vector<double> u_;
+  AlignedVector<double> u_at_mark_;
+  AlignedVector<double> force_;
+  std::vector<SplitSums> sums_;
+  /// forceᵀ M⁻¹ force
+  double imbalance_ = 0;
+};
+
+}  // namespace scarp::detail

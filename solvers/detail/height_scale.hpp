@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "scarp/framework/objective.hpp"
+
+namespace scarp::detail {
+
+/// Where an objective's offsets lie, whatever wild values are among them. Solvers start from it and measure
+/// against it, so that moving or scaling the heights moves or scales every iterate.
+struct HeightScale {
+  /// The median.
+  double level = 0;
+  /// The range of the middle 90%; failing that of all; always positive.
+  double spread = 1;
+
+  explicit HeightScale(const Objective& objective);
+
+  /// A difference in height that is not worth resolving, or that rounding hides.
+  double negligible() const;
+  /// The unknowns of the flat surface at `level`.
+  std::vector<double> flat(const Objective& objective) const;
+};
+
+}  // namespace scarp::detail

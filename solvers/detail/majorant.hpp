@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "scarp/framework/objective.hpp"
+
+namespace scarp::detail {
+
+/// A matrix M ≥ Σ_t scale_t K_tᵀ W_t K_t that is cheap to invert, for an objective's operators K_t. W_t holds
+/// a quadratic term's weights, and is I for any other. It preconditions CG; and as it is never too small, one
+/// application of it is a convergent inner step for split Bregman.
+class Majorant {
+ public:
+  virtual ~Majorant() = default;
+
+  /// One positive scale for each term.
+  virtual void set_scales(std::span<const double> scales) = 0;
+  /// Computes x = M⁻¹ g, and returns gᵀ x.
+  virtual double solve(std::span<const double> g) = 0;
+  /// out = keep · out + factor · x
+  virtual void add_solution(double keep, double factor, std::span<double> out) const = 0;
+};
+
+/// Exact, by sparse Cholesky, in the terms whose operators have rows.
+std::unique_ptr<Majorant> factorized_majorant(const Objective& objective);
+
+/// Multigrid on the stencils, with every other operator bounded by a diagonal. `height` is a typical size of
+/// x.
+std::unique_ptr<Majorant> multigrid_majorant(const Objective& objective, double height,
+                                             std::size_t smoothing_steps);
+
+/// Whether the first of the two is the better: for a small or thin lattice, a network, or differences that
+/// are not stencils.
+bool prefers_factorization(const Objective& objective);
+
+}  // namespace scarp::detail

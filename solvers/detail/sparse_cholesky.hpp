@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "scarp/framework/linear_operator.hpp"
+#include "scarp/operators/detail/separable.hpp"
+
+namespace scarp::detail {
+
+/// The upper triangle of a sparse symmetric matrix, built by adding to it.
+class SymmetricMatrix {
+ public:
+  struct Entry {
+    std::size_t row;
+    double value;
+  };
+
+  explicit SymmetricMatrix(std::size_t size) : columns_(size) {}
+
+  const std::vector<std::vector<Entry>>& columns() const { return columns_; }
+
+  /// An entry below the diagonal is ignored.
+  void add(std::size_t row, std::size_t column, double value);
+  void add(double factor, const SymmetricMatrix& other);
+  /// The sum must be symmetric.
+  void add(const SeparableSum& sum);
+  /// Adds Kᵀ W K, for an operator with rows, and one weight for each group or none.
+  void add_gram(const LinearOperator& k, std::span<const double> weights);
+
+ private:
+  std::vector<std::vector<Entry>> columns_;
+};
+
+/// CHOLMOD's factorisation of a positive semi-definite matrix. The diagonal is raised by as little as makes
+/// the factorisation succeed, so a singular matrix gives a usable preconditioner; smallest_pivot() exposes
+/// it.
+class SparseCholesky {
+ public:
+  SparseCholesky();
+  ~SparseCholesky();
+
+  /// A later matrix must have the first one's pattern.
+  void factorize(const SymmetricMatrix& matrix);
+  /// Replaces b by the solution.
+  void solve(std::span<double> b);
+  /// Of the matrix scaled to a unit diagonal.
+  double smallest_pivot() const;
+
+ private:
+  struct Cholmod;
+  std::unique_ptr<Cholmod> cholmod_;
+  /// 1/√diagonal, and 0 for an empty row.
+  std::vector<double> scaling_;
+};
+
+}  // namespace scarp::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+
+#include "scarp/framework/objective.hpp"
+#include "scarp/operators/detail/aligned_vector.hpp"
+#include "scarp/solvers/detail/sweep.hpp"
+
+namespace scarp::detail {
+
+/// Sums over a term, from which the solver judges convergence and adapts ρ.
+struct SplitSums {
+  double value = 0;
+  /// f(r) − f(d) − yᵀ(r − d) for the multiplier y ∈ ∂f(d): the primal residual, in the objective's units.
+  double gap = 0;
+  /// ‖r − d‖², ‖b‖² and ‖Δb‖², the last since the previous mark.
+  double primal = 0;
+  double bregman = 0;
+  double bregman_change = 0;
+
+  SplitSums& operator+=(const SplitSums& other);
+};
+
+/// What an iteration measures: nothing; the sums; or those and Δb, which also sets a new mark.
+enum class Measure { nothing, sums, sums_and_change };
+
+/// The secant curvature (f(t) − f(0))/t² of a term with weight, for one group whose entries are all t.
+double secant_curvature(const Term& term, double t);
+
+/// One term f(r), r = K u − offset, in the split Bregman iteration with relaxation α:
+///
+///     d = prox(r + b, weight/ρ),   force = ρ (2 (d − r) − b),   b += α (r − d),   u += α M⁻¹ Σ Kᵀ force.
+///
+/// d is never stored. A quadratic term is not split: its force is minus its gradient.
+class SplitTerm {
+ public:
+  SplitTerm(const Term& term, double rho);
+
+  bool is_split() const { return !b_.empty(); }
+  /// The term's scale in the majorant: ρ, or a quadratic term's curvature.
+  double scale() const { return rho_; }
+
+  /// Replaces the piece's residuals by their forces.
+  SplitSums update(const Piece& piece, double relaxation, Measure measure);
+  /// Keeps the multiplier ρ b.
+  void set_rho(double rho);
+  /// Carries over a multiplier from a term of the same size, in proportion to the two terms' weights.
+  void inherit(const SplitTerm& earlier);
+
+ private:
+  SplitSums update_quadratic(const Piece& piece, Measure measure) const;
+
+  PenaltyPointer penalty_;
+  double weight_;
+  double rho_;
+  AlignedVector<double> b_;
+  AlignedVector<double> b_at_mark_;
+};
+
+}  // namespace scarp::detail

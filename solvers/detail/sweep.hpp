@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "scarp/framework/objective.hpp"
+#include "scarp/operators/detail/aligned_vector.hpp"
+#include "scarp/operators/detail/strip_operator.hpp"
+
+namespace scarp::detail {
+
+/// Some groups of one term, while they are in cache.
+struct Piece {
+  std::size_t term;
+  /// Unique over all terms, and below Sweep::pieces(): a place for results that are added up in order later.
+  std::size_t index;
+  /// Where the piece starts in an array that holds a number for each of the term's rows, piece after piece.
+  std::size_t first;
+  Groups r;
+  std::span<const double> weights;
+  /// Working space: r.count · (r.components + 1) numbers.
+  double* spare;
+
+  std::size_t size() const { return r.count * r.components; }
+};
+
+/// One fused pass over an objective: r = K u − offset, then whatever a solver does with r, then out += Kᵀ r.
+/// Stencils and sampling go strip by strip on all threads; any other operator is a single piece.
+class Sweep {
+ public:
+  enum class Offsets { subtracted, ignored };
+
+  /// The objective must outlive it.
+  explicit Sweep(const Objective& objective);
+
+  std::size_t pieces() const { return pieces_; }
+
+  /// Sets out = Σ Kᵀ r, with r as `visit` leaves it. With an empty `out`, only visits.
+  void run(std::span<const double> u, Offsets offsets, std::span<double> out,
+           const std::function<void(const Piece&)>& visit) const;
+
+  /// The same, with visit's results added up in a fixed order.
+  double sum(std::span<const double> u, Offsets offsets, std::span<double> out,
+             const std::function<double(const Piece&)>& visit) const;
+
+  /// The objective at u.
+  double value(std::span<const double> u) const;
+
+ private:
+  struct Part {
+    const LinearOperator* op;
+    const StripOperator* strips;
+    std::size_t first_piece;
+    /// Both in the order of the pieces.
+    std::vector<double> offset;
+    std::vector<double> weights;
+  };
+
+  Piece make_piece(std::size_t term, std::size_t j, AlignedVector<double>& buffer) const;
+  void subtract_offset(const Piece& piece) const;
+
+  const Objective& objective_;
+  std::vector<Part> parts_;
+  std::vector<double> ones_;
+  /// Holds an operator's output when that is a single piece.
+  mutable AlignedVector<double> whole_;
+  std::size_t pieces_ = 0;
+  std::size_t strips_ = 0;
+  std::size_t reach_ = 0;
+  std::size_t strip_entries_ = 0;
+};
+
+}  // namespace scarp::detail

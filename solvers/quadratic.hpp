@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+
+#include "scarp/framework/objective.hpp"
+#include "scarp/solvers/solution.hpp"
+
+// Solvers for objectives whose penalties are all quadratic, such as l2 + spline. Both stop when the error,
+// estimated in the objective's own norm, and the last steps, relative to the spread of the heights, are below
+// the tolerance. The second test is what notices a gap that is still filling. They throw as minimize() does.
+
+namespace scarp {
+
+struct ConjugateGradientOptions {
+  double tolerance = 1e-4;
+  std::size_t max_iterations = 2000;
+  IterationCallback callback;
+  const Solution* warm_start = nullptr;
+};
+
+/// Matrix-free CG, preconditioned by multigrid: time and memory grow in proportion to the grid. It slows down
+/// as the regularizer's weight approaches zero.
+Solution conjugate_gradient(const Objective& objective, const ConjugateGradientOptions& options = {});
+
+struct CholeskyOptions {
+  double tolerance = 1e-8;
+  /// Steps of iterative refinement.
+  std::size_t max_iterations = 100;
+  IterationCallback callback;
+  const Solution* warm_start = nullptr;
+};
+
+/// CHOLMOD's sparse factorisation, with iterative refinement. The weights do not affect its speed; it is the
+/// best for curves, networks and small grids.
+Solution cholesky(const Objective& objective, const CholeskyOptions& options = {});
+
+}  // namespace scarp

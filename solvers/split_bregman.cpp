@@ -1,0 +1,44 @@
+#include "scarp/solvers/split_bregman.hpp"
+
+#include <algorithm>
+
+#include "scarp/solvers/detail/abilities.hpp"
+#include "scarp/solvers/detail/bregman_iteration.hpp"
+#include "scarp/solvers/detail/determinacy.hpp"
+#include "scarp/solvers/detail/options_check.hpp"
+#include "scarp/solvers/detail/stopping.hpp"
+
+namespace scarp {
+
+Solution split_bregman(const Objective& objective, const SplitBregmanOptions& options) {
+  using detail::Measure;
+  Solution solution{.summary = {"split-bregman"}};
+  detail::check_options(objective, options.tolerance, options.max_iterations, options.warm_start);
+  detail::require_single_solve(solution.summary.solver, objective);
+  detail::require_determined(objective);
+
+  // ρ is adapted at marks that lie ever further apart, which leaves the iteration time to converge between
+  // them.
+  const auto span_after = [](std::size_t k) { return std::max<std::size_t>(10, k * 3 / 100 * 10); };
+  detail::BregmanIteration iteration(objective, options.warm_start);
+  std::size_t mark = 0;
+  for (std::size_t k = 1; k <= options.max_iterations; ++k) {
+    const bool adapts = k == mark + span_after(mark);
+    const bool tests = k % (k < 40 ? 5 : 10) == 0 || k == options.max_iterations;
+    iteration.step(adapts ? Measure::sums_and_change : tests ? Measure::sums : Measure::nothing);
+    if (!tests) continue;
+    const double residual = iteration.residual(
+        options.tolerance, static_cast<double>(span_after(k)) / static_cast<double>(k - mark));
+    if (detail::should_stop({k, iteration.value(), residual, options.tolerance}, options.callback,
+                            solution.summary))
+      break;
+    if (adapts) {
+      iteration.adapt();
+      mark = k;
+    }
+  }
+  iteration.finish(solution);
+  return solution;
+}
+
+}  // namespace scarp
