@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <set>
+#include <string>
+#include <string_view>
+
+#include "scarp/framework/method.hpp"
+
+namespace scarp::detail {
+
+/// What a command tells the user. Call it from one thread at a time.
+class Console {
+ public:
+  explicit Console(bool quiet);
+  ~Console();
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+
+  /// A command's result, on standard output as it is. Throws Error if that fails.
+  void print(std::string_view text);
+  /// A line on standard error, unless --quiet.
+  void say(std::string_view line);
+  /// A line on standard error, even with --quiet. Each warning is shown once.
+  void warn(const std::string& warning);
+  void warn(const Notes& notes);
+
+  /// Whether show() draws anything: on a terminal, without --quiet.
+  bool shows_progress() const { return shows_progress_; }
+  /// Draws a bar, at most ten times a second. The next line of any kind erases it.
+  void show(const Progress& progress);
+  void erase_progress();
+
+ private:
+  bool quiet_;
+  bool shows_progress_;
+  bool bar_is_drawn_ = false;
+  std::chrono::steady_clock::time_point last_drawn_ = std::chrono::steady_clock::now();
+  std::set<std::string> warned_;
+};
+
+}  // namespace scarp::detail

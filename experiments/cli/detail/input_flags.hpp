@@ -1,0 +1,15 @@
+#pragma once
+
+#include "scarp/experiments/cli/detail/command.hpp"
+#include "scarp/framework/io/read.hpp"
+
+namespace scarp::detail {
+
+/// --columns, --sigma, --nodata, --matrix, --class, --crs, --decimal and --skip.
+FlagGroup input_flags();
+ReadOptions read_options(const Flags& flags);
+
+/// What the operand INPUT names: a file, "-" or scene:NAME, read as input_flags() say. Shows its warnings.
+Dataset read_input(const Invocation& call);
+
+}  // namespace scarp::detail

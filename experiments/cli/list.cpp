@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include "scarp/experiments/cli/detail/command.hpp"
+
+namespace scarp::detail {
+namespace {
+
+std::string describe(const Parameter& parameter) {
+  const std::string value = parameter.search ? "cross-validated" : parameter.estimate ? "estimated" : "";
+  return described(
+      fmt::format("    {}={}", parameter.name, value.empty() ? parameter.fallback : ""),
+      value.empty() ? parameter.help : fmt::format("{} ({} if left out)", parameter.help, value));
+}
+
+std::string describe(const Catalogue& catalogue, Catalogue::Kind kind, std::string_view title) {
+  std::string text;
+  for (const Catalogue::Entry& entry : catalogue.entries()) {
+    if (entry.kind != kind) continue;
+    text += described(entry.name, entry.summary);
+    for (const Parameter& parameter : entry.parameters) text += describe(parameter);
+  }
+  return text.empty() ? text : fmt::format("{}:\n{}\n", title, text);
+}
+
+ExitStatus run(const Invocation& call) {
+  using Kind = Catalogue::Kind;
+  call.console.print(
+      describe(call.catalogue, Kind::method, "Whole methods, as in 'rmtls(radius=0.5)'") +
+      describe(call.catalogue, Kind::fidelity, "Fidelities, which tie an objective to the points") +
+      describe(call.catalogue, Kind::regularizer,
+               "Regularizers, as in 'l1 + 0.2*hessian'; a weight left out is cross-validated") +
+      describe(call.catalogue, Kind::constraint, "Constraints") +
+      describe(call.catalogue, Kind::modifier, "Modifiers, which take a term in their brackets"));
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command list_command() {
+  return {.name = "list",
+          .summary = "show the methods, terms and scenes, with their parameters and defaults",
+          .examples = "  scarp list\n",
+          .run = run};
+}
+
+}  // namespace scarp::detail
