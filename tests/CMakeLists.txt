@@ -30,6 +30,6 @@ scarp_tests(solvers scarp::solvers)
 
 scarp_tests(solvers/local scarp::solvers scarp::io)
 
-scarp_tests(solvers/tls scarp::solvers scarp::io)
+scarp_tests(solvers/tls scarp::solvers)
 
 scarp_tests(solvers/tuning scarp::solvers scarp::io)
