@@ -1,5 +1,6 @@
 #include "scarp/operators/detail/term_entries.hpp"
 #include "scarp/solvers/fit.hpp"
+#include "scarp/solvers/local/detail/entries.hpp"
 
 namespace scarp {
 
@@ -7,6 +8,7 @@ const Catalogue& builtin_catalogue() {
   static const Catalogue builtin = [] {
     Catalogue catalogue;
     detail::add_term_entries(catalogue);
+    detail::add_local_methods(catalogue);
     return catalogue;
   }();
   return builtin;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "scarp/framework/method.hpp"
+
+namespace scarp {
+
+/// Gives each place the height of the nearest point of positive weight, the first in a tie. It smooths
+/// nothing and invents nothing, which makes it the baseline of a comparison.
+Method nearest_method();
+
+}  // namespace scarp
