@@ -11,7 +11,6 @@
 namespace scarp {
 
 Solution split_bregman(const Objective& objective, const SplitBregmanOptions& options) {
-  using detail::Measure;
   Solution solution{.summary = {"split-bregman"}};
   detail::check_options(objective, options.tolerance, options.max_iterations, options.warm_start);
   detail::require_single_solve(solution.summary.solver, objective);
@@ -25,13 +24,16 @@ Solution split_bregman(const Objective& objective, const SplitBregmanOptions& op
   for (std::size_t k = 1; k <= options.max_iterations; ++k) {
     const bool adapts = k == mark + span_after(mark);
     const bool tests = k % (k < 40 ? 5 : 10) == 0 || k == options.max_iterations;
-    iteration.step(adapts ? Measure::sums_and_change : tests ? Measure::sums : Measure::nothing);
+    iteration.step(tests);
     if (!tests) continue;
     const double residual = iteration.residual(
         options.tolerance, static_cast<double>(span_after(k)) / static_cast<double>(k - mark));
     if (detail::should_stop({k, iteration.value(), residual, options.tolerance}, options.callback,
                             solution.summary))
       break;
+    // Late on, a polyhedral objective's iterates circle the minimum. Halpern's anchoring draws them to the
+    // centre.
+    if (mark >= 300) iteration.pull_to_mark(10.0 / static_cast<double>(k - mark + 10));
     if (adapts) {
       iteration.adapt();
       mark = k;

@@ -86,8 +86,8 @@ void BregmanIteration::start_from_least_squares() {
   for (int cycle = 0; cycle < cycles; ++cycle) smooth.step();
 }
 
-void BregmanIteration::step(Measure measure) {
-  std::vector<std::pair<std::size_t, SplitSums>> parts(measure == Measure::nothing ? 0 : sweep_.pieces());
+void BregmanIteration::step(bool measure) {
+  std::vector<std::pair<std::size_t, SplitSums>> parts(measure ? sweep_.pieces() : 0);
   sweep_.run(u_, Sweep::Offsets::subtracted, force_, [&](const Piece& piece) {
     const SplitSums sums = terms_[piece.term].update(piece, relaxation, measure);
     if (!parts.empty()) parts[piece.index] = {piece.term, sums};
@@ -155,9 +155,9 @@ void BregmanIteration::adapt() {
 
   bool changed = false;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
+    const double moved = terms_[t].set_mark();
     if (!terms_[t].is_split() || objective_.terms()[t].penalty->fixed_step() || !(travelled[t] > 0)) continue;
-    const double factor =
-        std::clamp(std::pow(bias * std::sqrt(sums_[t].bregman_change / travelled[t]), damping), 0.2, 5.0);
+    const double factor = std::clamp(std::pow(bias * std::sqrt(moved / travelled[t]), damping), 0.2, 5.0);
     const double rho =
         std::clamp(factor * terms_[t].scale(), 1e-5 * first_scales_[t], 1e5 * first_scales_[t]);
     if (std::abs(std::log(rho / terms_[t].scale())) < 0.2) continue;
@@ -165,6 +165,12 @@ void BregmanIteration::adapt() {
     changed = true;
   }
   if (changed) majorant_->set_scales(scales());
+}
+
+void BregmanIteration::pull_to_mark(double share) {
+  each(u_.size(),
+       [u = u_.data(), mark = u_at_mark_.data(), share](std::size_t i) { u[i] += share * (mark[i] - u[i]); });
+  for (SplitTerm& term : terms_) term.pull_to_mark(share);
 }
 
 void BregmanIteration::finish(Solution& solution) {

@@ -16,16 +16,18 @@ class BregmanIteration {
   /// The objective must outlive it.
   BregmanIteration(const Objective& objective, const Solution* warm_start);
 
-  void step(Measure measure);
+  void step(bool measure);
 
   /// These two describe the last step that measured. `remaining` is the number of further spans, each as long
   /// as the one since the last adapt(), over which the heights' movement is extrapolated.
   double value() const;
   double residual(double tolerance, double remaining) const;
 
-  /// After a step that measured the change: moves each ρ towards ‖Δy‖/‖K Δu‖, which evens out the distances
-  /// that the multipliers y and the heights have to travel.
+  /// Moves each ρ towards ‖Δy‖/‖K Δu‖ since the last mark, which evens out the distances that the multipliers
+  /// y and the heights have to travel, and sets a new mark.
   void adapt();
+  /// Moves the iterate this share of the way back to the mark.
+  void pull_to_mark(double share);
 
   /// Ends the iteration, and fills in u, the objective and the state.
   void finish(Solution& solution);

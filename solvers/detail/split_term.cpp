@@ -12,7 +12,7 @@ SplitSums& SplitSums::operator+=(const SplitSums& other) {
   gap += other.gap;
   primal += other.primal;
   bregman += other.bregman;
-  bregman_change += other.bregman_change;
+
   return *this;
 }
 
@@ -40,9 +40,9 @@ SplitTerm::SplitTerm(const Term& term, double rho) : penalty_(term.penalty), wei
   each(b_.size(), [b = b_.data(), mark = b_at_mark_.data()](std::size_t i) { b[i] = mark[i] = 0; });
 }
 
-SplitSums SplitTerm::update_quadratic(const Piece& piece, Measure measure) const {
+SplitSums SplitTerm::update_quadratic(const Piece& piece, bool measure) const {
   SplitSums sums;
-  if (measure != Measure::nothing && rho_ > 0) {
+  if (measure && rho_ > 0) {
     sums.value = weight_ * penalty_->value(piece.r, piece.weights);
     sums.bregman = 2 * sums.value / rho_;
   }
@@ -55,7 +55,7 @@ SplitSums SplitTerm::update_quadratic(const Piece& piece, Measure measure) const
   return sums;
 }
 
-SplitSums SplitTerm::update(const Piece& piece, double relaxation, Measure measure) {
+SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure) {
   if (!is_split()) return update_quadratic(piece, measure);
   const std::size_t size = piece.size();
   double* r = piece.r.data;
@@ -70,7 +70,7 @@ SplitSums SplitTerm::update(const Piece& piece, double relaxation, Measure measu
   penalty_->prox(shrunk, {steps, piece.r.count});
 
   SplitSums sums;
-  if (measure != Measure::nothing) {
+  if (measure) {
     sums.value = weight_ * penalty_->value(piece.r, piece.weights);
     sums.primal = simd_sum(0, size, [=](std::size_t i) { return (r[i] - d[i]) * (r[i] - d[i]); });
     sums.bregman = simd_sum(0, size, [=](std::size_t i) { return b[i] * b[i]; });
@@ -78,19 +78,25 @@ SplitSums SplitTerm::update(const Piece& piece, double relaxation, Measure measu
         rho_ * (sums.primal + simd_sum(0, size, [=](std::size_t i) { return b[i] * (r[i] - d[i]); }));
     sums.gap = sums.value - weight_ * penalty_->value(shrunk, piece.weights) - work;
   }
-  if (measure == Measure::sums_and_change) {
-    sums.bregman_change = simd_sum(0, size, [b, mark = b_at_mark_.data() + piece.first](std::size_t i) {
-      const double change = b[i] - mark[i];
-      mark[i] = b[i];
-      return change * change;
-    });
-  }
   simd_each(0, size, [=, rho = rho_](std::size_t i) {
     const double excess = r[i] - d[i];
     r[i] = -rho * (2 * excess + b[i]);
     b[i] += relaxation * excess;
   });
   return sums;
+}
+
+double SplitTerm::set_mark() {
+  return sum(b_.size(), [b = b_.data(), mark = b_at_mark_.data()](std::size_t i) {
+    const double change = b[i] - mark[i];
+    mark[i] = b[i];
+    return change * change;
+  });
+}
+
+void SplitTerm::pull_to_mark(double share) {
+  each(b_.size(),
+       [b = b_.data(), mark = b_at_mark_.data(), share](std::size_t i) { b[i] += share * (mark[i] - b[i]); });
 }
 
 void SplitTerm::set_rho(double rho) {

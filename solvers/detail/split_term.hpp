@@ -13,16 +13,12 @@ struct SplitSums {
   double value = 0;
   /// f(r) − f(d) − yᵀ(r − d) for the multiplier y ∈ ∂f(d): the primal residual, in the objective's units.
   double gap = 0;
-  /// ‖r − d‖², ‖b‖² and ‖Δb‖², the last since the previous mark.
+  /// ‖r − d‖² and ‖b‖²
   double primal = 0;
   double bregman = 0;
-  double bregman_change = 0;
 
   SplitSums& operator+=(const SplitSums& other);
 };
-
-/// What an iteration measures: nothing; the sums; or those and Δb, which also sets a new mark.
-enum class Measure { nothing, sums, sums_and_change };
 
 /// The secant curvature (f(t) − f(0))/t² of a term with weight, for one group whose entries are all t.
 double secant_curvature(const Term& term, double t);
@@ -40,15 +36,19 @@ class SplitTerm {
   /// The term's scale in the majorant: ρ, or a quadratic term's curvature.
   double scale() const { return rho_; }
 
-  /// Replaces the piece's residuals by their forces.
-  SplitSums update(const Piece& piece, double relaxation, Measure measure);
+  /// Replaces the piece's residuals by their forces. The sums are zero unless it is to `measure`.
+  SplitSums update(const Piece& piece, double relaxation, bool measure);
+  /// Marks the present b, and returns ‖Δb‖² since the mark before.
+  double set_mark();
+  /// Moves b this share of the way back to its mark.
+  void pull_to_mark(double share);
   /// Keeps the multiplier ρ b.
   void set_rho(double rho);
   /// Carries over a multiplier from a term of the same size, in proportion to the two terms' weights.
   void inherit(const SplitTerm& earlier);
 
  private:
-  SplitSums update_quadratic(const Piece& piece, Measure measure) const;
+  SplitSums update_quadratic(const Piece& piece, bool measure) const;
 
   PenaltyPointer penalty_;
   double weight_;
