@@ -8,7 +8,7 @@ fail() {
   exit 1
 }
 
-# install_packages [tests] [lint]: those of cmake/packages.txt that are missing.
+# install_packages build|tests|lint...: those of cmake/packages.txt that these uses need and that are missing.
 install_packages() {
   local package use installed="" missing=() as_root=()
   if command -v dpkg-query >/dev/null; then

@@ -16,6 +16,7 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
+      fit_command(),
       list_command(),
   };
 }

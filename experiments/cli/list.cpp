@@ -6,10 +6,9 @@ namespace scarp::detail {
 namespace {
 
 std::string describe(const Parameter& parameter) {
-  const std::string value = parameter.search ? "cross-validated" : parameter.estimate ? "estimated" : "";
-  return described(
-      fmt::format("    {}={}", parameter.name, value.empty() ? parameter.fallback : ""),
-      value.empty() ? parameter.help : fmt::format("{} ({} if left out)", parameter.help, value));
+  const bool is_fixed = !parameter.search && !parameter.estimate && !parameter.fallback.empty();
+  return described(fmt::format("    {}={}", parameter.name, is_fixed ? parameter.fallback : "..."),
+                   parameter.help + (parameter.search ? "; cross-validated if left out" : ""));
 }
 
 std::string describe(const Catalogue& catalogue, Catalogue::Kind kind, std::string_view title) {
