@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+#include "scarp/operators/detail/bands.hpp"
+#include "scarp/solvers/local/detail/samples.hpp"
+
+namespace scarp::detail {
+
+/// The height at one query point, and what it took.
+struct Outcome {
+  double height = std::numeric_limits<double>::quiet_NaN();
+  bool widened = false;
+  bool degraded = false;
+  bool empty = false;
+  bool least_squares = false;
+  bool sampled = false;
+};
+
+/// The points, indexed, and the loop that every local method shares: gather, weigh, select, estimate.
+class Engine {
+ public:
+  Engine(const Points& points, MovingFit fit);
+
+  const MovingFit& fit() const { return fit_; }
+  /// The sites of the points of positive weight.
+  const Bands& bands() const { return bands_; }
+  /// Of all the given points.
+  std::size_t point_count() const { return point_count_; }
+
+  /// Leaves in `samples` the window that gave the height.
+  Outcome estimate(double x, double y, Samples& samples) const;
+
+ private:
+  Engine(const Points& points, const std::vector<std::size_t>& used, MovingFit fit);
+
+  /// Fills `samples` with those within the radius, all trusted.
+  void gather(double x, double y, double radius, Samples& samples) const;
+
+  MovingFit fit_;
+  std::size_t point_count_;
+  Bands bands_;
+  /// These three are in the bands' order.
+  std::vector<std::size_t> indices_;
+  std::vector<double> heights_;
+  std::vector<double> weights_;
+  std::vector<Covariance> covariances_;
+};
+
+/// The distance from (x, y) to the count-th nearest site. If that is 0, the distance to the nearest other
+/// site, and without one, 1.
+double radius_holding(const Bands& bands, double x, double y, std::size_t count);
+
+}  // namespace scarp::detail

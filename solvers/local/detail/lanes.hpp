@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+
+namespace scarp::detail {
+
+/// A few doubles that are added and multiplied together, for loops with more running sums than compilers
+/// vectorise well by themselves. Use it inside vectorized().
+struct Lanes {
+  static constexpr std::size_t width = 4;
+  using Vector [[gnu::vector_size(width * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
+
+  Vector values;
+
+  static Lanes load(const double* from) {
+    Lanes lanes;
+    std::memcpy(&lanes.values, from, sizeof(Vector));
+    return lanes;
+  }
+  static Lanes all(double value) { return {Vector{value, value, value, value}}; }
+  void store(double* to) const { std::memcpy(to, &values, sizeof(Vector)); }
+  double sum() const { return (values[0] + values[2]) + (values[1] + values[3]); }
+
+  Lanes operator+(const Lanes& other) const { return {values + other.values}; }
+  Lanes operator-(const Lanes& other) const { return {values - other.values}; }
+  Lanes operator*(const Lanes& other) const { return {values * other.values}; }
+  void operator+=(const Lanes& other) { values += other.values; }
+};
+
+/// The count, rounded up to whole Lanes.
+constexpr std::size_t padded(std::size_t count) {
+  return (count + Lanes::width - 1) / Lanes::width * Lanes::width;
+}
+
+}  // namespace scarp::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "scarp/solvers/local/detail/samples.hpp"
+
+namespace scarp::detail {
+
+/// Sorts values that are not negative into `sorted`, quickly if they are few.
+void sort_into(const Column& values, Column& sorted);
+
+/// The two values for which the sum of squared distances to the nearer of them is least.
+struct Medoids {
+  double lower = 0;
+  double upper = 0;
+
+  bool in_upper_cluster(double value) const { return value - lower > upper - value; }
+};
+
+/// Exact, for at least one value, ascending and not negative.
+Medoids two_medoids(std::span<const double> sorted);
+
+}  // namespace scarp::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "scarp/framework/random.hpp"
+#include "scarp/solvers/local/detail/polynomial.hpp"
+
+namespace scarp::detail {
+
+/// The plane through samples i, j and k; on a curve, the line through i and j. Nothing if they are
+/// degenerate.
+inline std::optional<Polynomial> through(const Patch& patch, std::size_t i, std::size_t j, std::size_t k) {
+  constexpr double degenerate = 1e-9;
+  const double u1 = patch.u[j] - patch.u[i];
+  const double v1 = patch.v[j] - patch.v[i];
+  const double z1 = patch.z[j] - patch.z[i];
+  // On a curve, a level step along v stands in for the third sample.
+  const double u2 = patch.is_curve ? 0 : patch.u[k] - patch.u[i];
+  const double v2 = patch.is_curve ? 1 : patch.v[k] - patch.v[i];
+  const double z2 = patch.is_curve ? 0 : patch.z[k] - patch.z[i];
+  const double area = u1 * v2 - u2 * v1;
+  if (std::abs(area) < degenerate) return std::nullopt;
+  const double a = (z1 * v2 - z2 * v1) / area;
+  const double b = (u1 * z2 - u2 * z1) / area;
+  return Polynomial{1, {patch.z[i] - a * patch.u[i] - b * patch.v[i], a, b}};
+}
+
+/// Whether the patch has more than `limit` pairs (on a curve) or triples.
+inline bool exceeds(const Patch& patch, std::size_t limit) {
+  const auto n = static_cast<double>(patch.size());
+  return n * (n - 1) / 2 * (patch.is_curve ? 1 : (n - 2) / 3) > static_cast<double>(limit);
+}
+
+/// Calls visit(line or plane) for every pair or triple, in order, or for `limit` random ones if there are
+/// more. It stops when visit returns false.
+template <class Visit>
+void for_minimal_fits(const Patch& patch, std::size_t limit, std::uint64_t seed, Visit visit) {
+  const std::size_t n = patch.size();
+  const auto offer = [&](std::size_t i, std::size_t j, std::size_t k) {
+    const std::optional<Polynomial> fit = through(patch, i, j, k);
+    return !fit || visit(*fit);
+  };
+  if (exceeds(patch, limit)) {
+    Random random(seed, n);
+    for (std::size_t draw = 0; draw < limit; ++draw) {
+      const std::size_t i = random.index(n);
+      const std::size_t j = random.index(n);
+      if (!offer(i, j, random.index(n))) return;
+    }
+    return;
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = i + 1; j < n; ++j) {
+      if (patch.is_curve && !offer(i, j, j)) return;
+      for (std::size_t k = j + 1; k < n && !patch.is_curve; ++k) {
+        if (!offer(i, j, k)) return;
+      }
+    }
+  }
+}
+
+/// Heights this close to a fit are on it: the rounding error of a fit to samples of about this height.
+inline double rounding_error(const Polynomial& fit) {
+  double variation = 0;
+  for (std::size_t k = 1; k < fit.coefficients.size(); ++k) variation += std::abs(fit.coefficients[k]);
+  return 1e-14 * std::abs(fit.coefficients[0]) + 1e-9 * variation;
+}
+
+}  // namespace scarp::detail

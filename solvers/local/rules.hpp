@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "scarp/solvers/local/moving_fit.hpp"
+
+// The selection rules that make MTLS robust. docs/local-methods.md has their formulas. Each function throws
+// InputError for a value out of range.
+
+namespace scarp {
+
+/// TrMTLS: fit, and drop the one sample with the largest residual. For outliers at least a window apart.
+struct Trimming {
+  enum class Rank {
+    /// By w·|r|.
+    weighted,
+    /// By |r|.
+    uniform,
+    /// By how much the weighted sum of squares falls without the sample. Unlike the others, it finds an
+    /// outlier
+    /// that has pulled the fit onto itself, as at the edge of the data.
+    influence
+  };
+  Rank rank = Rank::weighted;
+  /// Takes r from the method's own estimator, as the paper does. A large outlier tilts that fit, so that a
+  /// good sample is dropped. Otherwise r is from least squares.
+  bool published = false;
+};
+SelectionRule trimming_rule(const Trimming& options = {});
+
+/// IMTLS: of the lines through two samples (planes through three), take the one with the most samples within
+/// l of it, and drop the farthest samples if they are at least delta·l away.
+struct Consensus {
+  /// l. Default: √(σx² + σz²) from the points' covariances, or else the standard deviation of the window's
+  /// least-squares residuals.
+  std::optional<double> threshold;
+  double delta = 3;
+  /// The most samples that one window drops.
+  std::size_t drop = 1;
+  /// A window with more pairs or triples than this tries this many, drawn with the seed.
+  std::size_t subsets = 20'000;
+  std::uint64_t seed = 0;
+};
+SelectionRule consensus_rule(const Consensus& options = {});
+
+/// RMTLS: find a reference cubic by reweighting, then keep the samples that lie densely about it. For many
+/// outliers in one window.
+struct DensitySelection {
+  /// How far the first and the second pass reach, relative to the median distance. Default p2: 4 on a curve,
+  /// 2 on a surface.
+  double p1 = 2;
+  std::optional<double> p2;
+  /// The reweighting stops when the sum of weighted residuals falls by less than this share.
+  double fall = 0.1;
+  /// Stops by the paper's test instead, which depends on the unit of height.
+  bool published = false;
+  /// Starts from the half of the samples nearest to their least-median line or plane, not from all of them.
+  /// It is slower, and holds out against more outliers.
+  bool median_start = false;
+  std::uint64_t seed = 0;
+  /// The clustering weight: below 0 it trusts the farther of the kept samples less, above 0 more.
+  double lambda = 0;
+};
+SelectionRule density_rule(const DensitySelection& options = {});
+
+/// RMTLS with the asymmetric window, for runs of outliers on a curve. It sweeps the points once from left to
+/// right with `fit`, whose own rule is ignored; the sweep's estimates then guide every window's reference.
+SelectionRule asymmetric_density_rule(const Points& points, const MovingFit& fit,
+                                      const DensitySelection& options = {});
+
+}  // namespace scarp
