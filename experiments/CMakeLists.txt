@@ -1,1 +1,4 @@
+scarp_library(experiments EXCEPT cli/ papers/ examples/ benchmarks/)
+target_link_libraries(scarp_experiments PUBLIC scarp::solvers scarp::io)
+
 add_subdirectory(cli)
