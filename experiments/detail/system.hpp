@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace scarp::detail {
+
+/// Throws InputError if the file cannot be read.
+std::string read_bytes(const std::filesystem::path& path);
+/// With its parents. Throws InputError if it cannot be made.
+void make_folder(const std::filesystem::path& path);
+
+struct Exit {
+  /// As a shell gives it: 127 if the program was not found, and 128 + N if signal N ended it.
+  int status = 0;
+  /// The end of what it wrote to standard output and standard error.
+  std::string output;
+};
+
+/// Runs a program from the PATH in a folder, without a shell and without input, and waits for it.
+Exit run_program(std::vector<std::string> arguments, const std::filesystem::path& folder);
+
+}  // namespace scarp::detail

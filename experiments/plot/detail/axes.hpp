@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "scarp/experiments/plot/figure.hpp"
+
+namespace scarp::detail {
+
+/// Of 9-point text, in inches.
+constexpr double character_width = 0.078;
+constexpr double line_height = 0.165;
+
+struct Tick {
+  double at = 0;
+  std::vector<std::string> lines;
+};
+
+struct Ruler {
+  double low = 0;
+  double high = 1;
+  bool log = false;
+  std::vector<Tick> ticks;
+
+  /// Of the largest tick label, in inches.
+  double label_width() const;
+  double label_height() const;
+  bool same_range(const Ruler& other) const { return low == other.low && high == other.high; }
+};
+
+struct Rulers {
+  Ruler x;
+  Ruler y;
+  Ruler z;
+};
+
+/// Whether anything in the panel has heights.
+bool has_heights(const Panel& panel);
+
+/// The ranges of each panel's axes, without ticks.
+std::vector<Rulers> find_ranges(const Figure& figure);
+
+/// As many round values, or names of categories, as fit along this many inches.
+void add_ticks(Ruler& ruler, const Scale& scale, double length, bool horizontal);
+
+}  // namespace scarp::detail

@@ -1,0 +1,267 @@
+#include "scarp/experiments/plot/detail/script.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "scarp/experiments/detail/text.hpp"
+#include "scarp/experiments/plot/detail/layout.hpp"
+#include "scarp/experiments/plot/detail/plot_data.hpp"
+
+namespace scarp::detail {
+namespace {
+
+// Okabe and Ito's colours, van der Walt and Smith's viridis, and a blue-white-red of even lightness.
+constexpr std::array colors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                               "#e69f00", "#56b4e9", "#6b4c9a", "#7f6a00"};
+constexpr std::array point_types = {7, 5, 9, 13, 11, 15};
+constexpr std::string_view sequential =
+    "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', 5 '#28ae80', 6 '#5ec962', 7 '#addc30', "
+    "8 '#fde725'";
+constexpr std::string_view diverging = "0 '#1f4e9c', 1 '#86a9d9', 2 '#f7f7f7', 3 '#e3917d', 4 '#a31d23'";
+
+constexpr std::string_view preamble =
+    R"(# Drawn by scarp. For another format: gnuplot -e "format='pdf'" THIS_FILE
+set encoding utf8
+if (!exists("format")) {{ format = "png" }}
+if (!exists("target")) {{ target = {name} . "." . format }}
+data = {name} . ".gp.dat"
+width = {width:.3f}; height = {height:.3f}; dpi = {dpi}
+if (format eq "png") {{
+  set terminal pngcairo noenhanced size int(width*dpi), int(height*dpi) font "Sans,9" \
+    fontscale dpi/96.0 linewidth dpi/96.0 rounded
+  dot = dpi/96.0
+}}
+if (format eq "pdf") {{
+  set terminal pdfcairo noenhanced size width, height font "Sans,9" fontscale 0.75 linewidth 0.75 rounded
+  dot = 0.75
+}}
+if (format eq "svg") {{
+  set terminal svg noenhanced size int(width*96), int(height*96) font "sans-serif,12" background "white" rounded
+  dot = 1.0
+}}
+set output target
+tone(light) = light > 0 ? 255 : 0
+set multiplot
+)";
+
+/// In multiplot mode `reset` keeps the origin and the size.
+constexpr std::string_view fresh_panel = "reset\nset origin 0, 0\nset size 1, 1\nunset key\n";
+
+class Writer {
+ public:
+  explicit Writer(const Figure& figure) : figure_(figure), layout_(lay_out(figure)) {
+    for (const LegendEntry& entry : layout_.legend) {
+      if (!entry.series->color) label_colors_.emplace(entry.series->label, label_colors_.size());
+    }
+  }
+
+  Script write(const std::string& name) {
+    out_ =
+        fmt::format(preamble, fmt::arg("name", gnuplot_string("./" + name)), fmt::arg("width", layout_.width),
+                    fmt::arg("height", layout_.height), fmt::arg("dpi", figure_.dots_per_inch));
+    for (std::size_t i = 0; i < figure_.panels.size(); ++i) add_panel(figure_.panels[i], layout_.panels[i]);
+    add_title_and_legend();
+    return {out_ + "unset multiplot\nunset output\n", data_.text()};
+  }
+
+ private:
+  double screen_x(double inches) const { return inches / layout_.width; }
+  double screen_y(double inches) const { return 1 - inches / layout_.height; }
+
+  /// Centred on the point.
+  void add_label(const std::vector<std::string>& lines, double x, double y,
+                 std::string_view options = "center") {
+    const bool upright = options.find("rotate") == std::string_view::npos;
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      const double shift = (i - (lines.size() - 1) / 2.0) * line_height;
+      out_ += fmt::format("set label {} at screen {:.4f}, {:.4f} {}\n", gnuplot_string(lines[i]),
+                          screen_x(upright ? x : x + shift), screen_y(upright ? y + shift : y), options);
+    }
+  }
+
+  void add_axis(std::string_view axis, const Ruler& ruler, std::string_view options) {
+    if (ruler.log) out_ += fmt::format("set logscale {}\n", axis);
+    std::vector<std::string> ticks;
+    for (const Tick& tick : ruler.ticks) {
+      // A tick's label is a printf format.
+      std::string label;
+      for (const char c : gnuplot_string(tick.lines)) label.append(c == '%' ? 2 : 1, c);
+      ticks.push_back(fmt::format("{} {:.15g}", label, tick.at));
+    }
+    out_ += fmt::format("set {0}range [{1}:{2}]\nset {0}tics out nomirror scale 0.5 {3} ({4})\n", axis,
+                        number(ruler.low), number(ruler.high), options, join(ticks, ", "));
+  }
+
+  static std::string number(double value) { return fmt::format("{:#}", value); }
+
+  std::string style(const Series& series, bool by_height) const {
+    const auto known = label_colors_.find(series.label);
+    const int index = series.color.value_or(known == label_colors_.end() ? 0 : known->second);
+    const std::size_t turn = std::max(index, 0);
+    const std::string color = by_height
+                                  ? "lc palette"
+                                  : fmt::format("lc rgb '{}'", index == Series::black ? "#000000"
+                                                               : index < 0            ? "#9a9a9a"
+                                                                           : colors[turn % colors.size()]);
+    const double dot_size =
+        std::clamp(9 / std::sqrt(series.x.size() + 1.0), 0.12, 0.55) * (by_height ? 1.6 : 1);
+    switch (series.mark) {
+      case Mark::line:
+        return fmt::format("with lines lw 1.4 dt {} {}", 1 + 3 * (turn / colors.size() % 2), color);
+      case Mark::dashed:
+        return fmt::format("with lines lw 1.4 dt 2 {}", color);
+      case Mark::line_points:
+        return fmt::format("with linespoints lw 1.4 pt {} ps 0.8*dot {}",
+                           point_types[turn % point_types.size()], color);
+      case Mark::dots:
+        return fmt::format("with points pt 7 ps {:.2f}*dot {}", dot_size, color);
+      case Mark::rings:
+        return fmt::format("with points pt 6 ps {:.2f}*dot lw 0.9 {}", std::clamp(2.2 * dot_size, 0.5, 1.2),
+                           color);
+      case Mark::bars:
+        break;
+    }
+    return "with boxes fill solid noborder " + color;
+  }
+
+  void plot_series(std::vector<std::string>& plots, const Panel& panel) {
+    const auto is_bars = [](const Series& series) { return series.mark == Mark::bars; };
+    const double bar_count = std::count_if(panel.series.begin(), panel.series.end(), is_bars);
+    double bars_before = 0;
+    for (const Series& series : panel.series) {
+      std::string x = "1";
+      std::string columns = series.z.empty() ? "2" : "2:3";
+      if (is_bars(series)) {
+        x = fmt::format("($1 + {:.4f})", 0.8 * ((bars_before++ + 0.5) / bar_count - 0.5));
+        columns = fmt::format("2:({:.4f})", 0.72 / bar_count);
+      }
+      if (series.x.empty()) continue;
+      const std::string block = "data " + data_.add_series(series);
+      const bool by_height = !series.z.empty() && panel.view != View::perspective && !is_bars(series);
+      const std::string look = style(series, by_height);
+      plots.push_back(fmt::format("{} using {}:{} {}", block, x, columns, look));
+      if (series.margin.empty() || panel.view == View::perspective) continue;
+      const std::string color =
+          is_bars(series) || by_height ? "lc rgb '#000000'" : look.substr(look.rfind("lc "));
+      // On a logarithmic axis, a bar that reaches below zero must still be drawn.
+      const std::string lower = panel.y.log ? "($2 > $4 ? $2 - $4 : 1e-300)" : "($2 - $4)";
+      plots.push_back(
+          fmt::format("{} using {}:2:{}:($2 + $4) with yerrorbars pt -1 lw 0.8 {}", block, x, lower, color));
+    }
+  }
+
+  void frame_flat(const Panel& panel, const PanelLayout& place) {
+    const Box& box = place.box;
+    const Rulers& rulers = place.rulers;
+    const double right = box.left + box.width;
+    const double bottom = box.top + box.height;
+    out_ += fmt::format(
+        "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
+        "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\nset errorbars 0.7*dot\nset clip two\n",
+        screen_x(box.left), screen_x(right), screen_y(box.top), screen_y(bottom));
+    out_ += has_heights(panel)
+                ? "set border 15 front lw 0.7\n"
+                : "set border 3 front lw 0.7\nset grid ytics back lt 1 lw 0.6 lc rgb '#e4e4e4'\n";
+    add_axis("x", rulers.x, "offset 0, 0.2");
+    add_axis("y", rulers.y, "offset 0.4, 0");
+    add_label(place.x_label, box.left + box.width / 2,
+              bottom + 0.07 + rulers.x.label_height() + place.x_label.size() * line_height / 2);
+    add_label(place.y_label,
+              box.left - 0.12 - rulers.y.label_width() - place.y_label.size() * line_height / 2,
+              box.top + box.height / 2, "center rotate by 90");
+    if (!place.color_bar) return;
+    out_ += fmt::format("set colorbox user origin {:.4f}, {:.4f} size {:.4f}, {:.4f} noborder\n",
+                        screen_x(right + color_bar_gap), screen_y(bottom), screen_x(color_bar_width),
+                        box.height / layout_.height);
+    add_label(wrap(panel.z.label, 200),
+              right + color_bar_gap + color_bar_width + rulers.z.label_width() + 0.2,
+              box.top + box.height / 2, "center rotate by 90");
+  }
+
+  void frame_perspective(const Panel& panel, const PanelLayout& place) {
+    const Box& box = place.box;
+    // In three dimensions, the margins are those of the base before it is turned.
+    out_ += fmt::format(
+        "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
+        "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\n"
+        "set view 52, 325, 1, 0.8\nset xyplane relative 0.05\nset border 31 back lw 0.7\n"
+        "set pm3d depthorder lighting primary 0.45 specular 0.1\n",
+        screen_x(box.left + 0.19 * box.width), screen_x(box.left + 0.83 * box.width),
+        screen_y(box.top + 0.17 * box.height), screen_y(box.top + 0.77 * box.height));
+    add_axis("x", place.rulers.x, "left offset 0, -0.2");
+    add_axis("y", place.rulers.y, "right offset 0, -0.2");
+    add_axis("z", place.rulers.z, "offset 0.6, 0");
+    add_label(wrap(panel.x.label, 20), box.left + 0.8 * box.width + place.rulers.x.label_width() / 2,
+              box.top + 0.95 * box.height);
+    add_label(wrap(panel.y.label, 20), box.left + 0.1 * box.width - place.rulers.y.label_width() / 2,
+              box.top + 0.92 * box.height);
+    add_label(wrap(panel.z.label, 30), box.left - place.rulers.z.label_width() - 0.08,
+              box.top + 0.45 * box.height, "center rotate by 90");
+  }
+
+  void add_panel(const Panel& panel, const PanelLayout& place) {
+    const bool is_3d = panel.view == View::perspective;
+    std::vector<std::string> plots;
+    if (panel.surface) {
+      plots.push_back("data " + data_.add_heights(panel, place.rulers) +
+                      (is_3d ? " with pm3d" : " with image"));
+      if (panel.view == View::shaded)
+        plots.push_back("data " + data_.add_shading(panel, place.rulers) + " with rgbalpha");
+    }
+    plot_series(plots, panel);
+    if (plots.empty()) return;
+
+    out_ += fmt::format("\n{}unset colorbox\n", fresh_panel);
+    add_label(place.title, place.box.left + place.box.width / 2,
+              place.box.top - 0.05 - place.title.size() * line_height / 2);
+    if (has_heights(panel)) {
+      out_ +=
+          fmt::format("set palette defined ({})\n", panel.view == View::signed_map ? diverging : sequential);
+      add_axis("cb", place.rulers.z, "offset -0.6, 0");
+    }
+    is_3d ? frame_perspective(panel, place) : frame_flat(panel, place);
+    out_ += (is_3d ? "splot " : "plot ") + join(plots, ", \\\n     ") + "\n";
+  }
+
+  /// On an empty plot over the whole figure, whose units are inches.
+  void add_title_and_legend() {
+    out_ += fmt::format("\n{}unset border\nunset tics\nset margins 0, 0, 0, 0\n", fresh_panel);
+    add_label(layout_.title, layout_.width / 2, 0.07 + layout_.title.size() * line_height / 2,
+              "center font ':Bold'");
+    std::vector<std::string> plots = {"-1"};
+    for (const LegendEntry& entry : layout_.legend) {
+      add_label(entry.lines, entry.left + legend_sample_width,
+                entry.top + (entry.lines.size() - 1) * line_height / 2, "left");
+      const Mark mark = entry.series->mark;
+      const std::string look =
+          style({.label = entry.series->label, .mark = mark, .color = entry.series->color}, false);
+      const std::string color = look.substr(look.rfind("lc "));
+      const auto sample = [&](std::string_view x, const std::string& with) {
+        plots.push_back(fmt::format("'+' using ({:.3f} + {}):({:.3f}) {}", entry.left, x,
+                                    layout_.height - entry.top, with));
+      };
+      if (mark == Mark::line || mark == Mark::dashed) sample("0.34*$0", look);
+      if (mark == Mark::line_points) sample("0.34*$0", "with lines lw 1.4 " + color);
+      if (mark == Mark::bars) sample("0.26", "with points pt 5 ps 1.5*dot " + color);
+      if (mark == Mark::line_points || mark == Mark::dots || mark == Mark::rings) sample("0.17", look);
+    }
+    out_ += "set samples 2\nset xrange [0:width]\nset yrange [0:height]\nplot " + join(plots, ", \\\n     ") +
+            "\n";
+  }
+
+  const Figure& figure_;
+  Layout layout_;
+  std::map<std::string, int> label_colors_;
+  PlotData data_;
+  std::string out_;
+};
+
+}  // namespace
+
+Script gnuplot_script(const Figure& figure, const std::string& name) { return Writer(figure).write(name); }
+
+}  // namespace scarp::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "scarp/experiments/plot/figure.hpp"
+
+namespace scarp::detail {
+
+struct Script {
+  std::string commands;
+  std::string data;
+};
+
+/// The commands read NAME.gp.dat from the current folder. The gnuplot variables `format` (default "png") and
+/// `target` (default NAME.format) say what they write.
+Script gnuplot_script(const Figure& figure, const std::string& name);
+
+}  // namespace scarp::detail

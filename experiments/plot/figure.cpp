@@ -1,0 +1,139 @@
+#include "scarp/experiments/plot/figure.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "scarp/experiments/detail/system.hpp"
+#include "scarp/experiments/detail/text.hpp"
+#include "scarp/experiments/plot/detail/script.hpp"
+#include "scarp/framework/errors.hpp"
+#include "scarp/framework/io/atomic_file.hpp"
+
+namespace scarp {
+namespace {
+
+namespace fs = std::filesystem;
+
+void check_format(const std::string& format) {
+  if (format != "png" && format != "pdf" && format != "svg") {
+    throw unknown_name("figure format", format, {"png", "pdf", "svg"});
+  }
+}
+
+std::string format_of(const fs::path& path) {
+  return path.has_extension() ? path.extension().string().substr(1) : "";
+}
+
+fs::path stem_of(fs::path path) { return path.replace_extension(); }
+
+void check_panel(const Panel& panel) {
+  if (panel.surface &&
+      (panel.surface->grid.is_curve() || panel.surface->heights.size() != panel.surface->grid.size())) {
+    throw InputError(
+        fmt::format("the panel '{}' needs a surface's grid, and a height for each node", panel.title));
+  }
+  for (const Series& series : panel.series) {
+    const std::size_t size = series.x.size();
+    const bool z_fits = series.z.size() == size || (series.z.empty() && panel.view != View::perspective);
+    if (series.y.size() != size || !z_fits || (!series.margin.empty() && series.margin.size() != size)) {
+      throw InputError(fmt::format("the columns of the series '{}' differ in length", series.label));
+    }
+  }
+}
+
+void check_figure(const fs::path& stem, const Figure& figure) {
+  const std::string name = stem.filename().string();
+  if (name != detail::printable(name)) throw InputError("a figure's file name must be printable UTF-8");
+  if (figure.panels.empty()) throw InputError(fmt::format("the figure {} has no panels", name));
+  for (const double inches : {figure.panel_width.value_or(1), figure.panel_height.value_or(1)}) {
+    if (!(inches >= 0.2 && inches <= 50)) throw InputError("a panel's size must be from 0.2 to 50 inches");
+  }
+  if (!(figure.dots_per_inch >= 10 && figure.dots_per_inch <= 2400)) {
+    throw InputError("a figure's dots_per_inch must be from 10 to 2400");
+  }
+  for (const Panel& panel : figure.panels) check_panel(panel);
+}
+
+std::string titled(const std::string& axis, const std::string& unit) {
+  return unit.empty() ? axis : fmt::format("{} ({})", axis, unit);
+}
+
+}  // namespace
+
+bool write_figure(const fs::path& stem, const Figure& figure, const std::vector<std::string>& formats) {
+  check_figure(stem, figure);
+  for (const std::string& format : formats) check_format(format);
+  const std::string name = stem.filename().string();
+  const detail::Script script = detail::gnuplot_script(figure, name);
+  write_file(stem.string() + ".gp.dat", script.data);
+  write_file(stem.string() + ".gp", script.commands);
+  for (const std::string& format : formats) {
+    AtomicFile picture(stem.string() + "." + format);
+    const std::string choice =
+        fmt::format("format = '{}'; target = {}", format,
+                    detail::gnuplot_string(fs::absolute(picture.temporary_path()).string()));
+    const detail::Exit exit = detail::run_program(
+        {"gnuplot", "--default-settings", "-e", choice, "./" + name + ".gp"}, stem.parent_path());
+    if (exit.status == 127) return false;
+    if (exit.status != 0) throw Error(fmt::format("gnuplot failed on {}.gp: {}", stem.string(), exit.output));
+    picture.commit();
+  }
+  return true;
+}
+
+void check_plot(const fs::path& path, const std::vector<fs::path>& inputs) {
+  check_format(format_of(path));
+  check_writable(path, inputs);
+  for (const char* ending : {".gp", ".gp.dat"}) check_writable(stem_of(path).string() + ending, inputs);
+}
+
+Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bool>& outlier,
+                const std::string& title) {
+  if (!outlier.empty() && outlier.size() != points.size()) {
+    throw InputError(fmt::format("{} outlier flags do not match {} points", outlier.size(), points.size()));
+  }
+  const bool is_curve = fitted.grid.is_curve();
+  if (points.size() > 0 && points.is_curve() != is_curve) {
+    throw InputError("the points and the fit must both be curves, or both surfaces");
+  }
+  const std::vector<double>& upward = is_curve ? points.z : points.y;
+  // On a map, more rings than this would hide the surface.
+  constexpr std::size_t most_rings = 2000;
+  const std::size_t count = std::count(outlier.begin(), outlier.end(), true);
+  const std::size_t stride = is_curve ? 1 : 1 + count / (most_rings + 1);
+  Series rings{.label = stride == 1 ? "outliers" : fmt::format("outliers (one in {})", stride),
+               .mark = Mark::rings,
+               .color = 1};
+  for (std::size_t i = 0, seen = 0; i < outlier.size(); ++i) {
+    if (!outlier[i] || seen++ % stride != 0) continue;
+    rings.x.push_back(points.x[i]);
+    rings.y.push_back(upward[i]);
+  }
+
+  const Metadata& units = fitted.metadata;
+  Panel panel{.title = title, .x = {titled("x", units.xy_unit)}};
+  if (is_curve) {
+    panel.y = {titled("z", units.z_unit)};
+    if (points.size() > 0) {
+      panel.series.push_back(
+          {.label = "samples", .x = points.x, .y = points.z, .mark = Mark::dots, .color = Series::grey});
+    }
+    panel.series.push_back({.label = "fit", .x = fitted.grid.nodes().x, .y = fitted.heights, .color = 0});
+  } else {
+    panel.y = {titled("y", units.xy_unit)};
+    panel.z = {titled("z", units.z_unit)};
+    panel.surface = fitted;
+    panel.view = View::shaded;
+  }
+  if (count > 0) panel.series.push_back(std::move(rings));
+  return panel;
+}
+
+bool plot_fit(const fs::path& path, const Raster& fitted, const Points& points,
+              const std::vector<bool>& outlier, const std::string& title) {
+  return write_figure(stem_of(path), {.panels = {fit_panel(fitted, points, outlier, title)}},
+                      {format_of(path)});
+}
+
+}  // namespace scarp
