@@ -17,6 +17,8 @@
 
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/random.hpp"
+#include "scarp/solvers/detail/abilities.hpp"
+#include "scarp/solvers/detail/options_check.hpp"
 #include "scarp/solvers/detail/smooth_term.hpp"
 
 namespace scarp {
@@ -203,28 +205,11 @@ ceres::Solver::Options settings(const CeresOptions& options) {
   return chosen;
 }
 
-void validate(const Objective& objective, const CeresOptions& options) {
-  if (!(options.tolerance > 0)) throw InputError("the tolerance must be positive");
-  if (options.warm_start != nullptr && options.warm_start->u.size() != objective.unknowns()) {
-    throw InputError(fmt::format("the warm start has {} unknowns, but the objective has {}",
-                                 options.warm_start->u.size(), objective.unknowns()));
-  }
-  for (const Term& term : objective.terms()) {
-    if (ceres_takes(term)) continue;
-    throw InputError(fmt::format("ceres cannot take the term {}, which is {}; use split-bregman", term.name,
-                                 term.residual.op->has_rows() ? "not smooth" : "matrix-free"));
-  }
-}
-
 }  // namespace
 
-bool ceres_takes(const Term& term) {
-  return term.penalty->smoothness() != Penalty::Smoothness::none &&
-         (term.nonlinear || term.residual.op->has_rows());
-}
-
 Solution ceres_solve(const Objective& objective, const CeresOptions& options) {
-  validate(objective, options);
+  detail::check_options(objective, options.tolerance, options.max_iterations, options.warm_start);
+  detail::require_takes("ceres", objective);
   Solution solution{options.warm_start != nullptr ? options.warm_start->u : level_start(objective),
                     {.solver = "ceres"}};
   std::vector<double>& u = solution.u;

@@ -17,14 +17,12 @@ struct CeresOptions {
   const Solution* warm_start = nullptr;
 };
 
-/// Whether ceres_solve() takes the term: its penalty is smooth, and it is nonlinear or its operator has rows.
-bool ceres_takes(const Term& term);
-
 /// Levenberg-Marquardt by Ceres, with one sparse Cholesky factorisation per step. Use it for nonlinear terms
 /// such as tls(), of which it finds the minimum nearest the start, and for smooth robust ones.
 ///
 /// Unknowns that the objective leaves free stay near their start; minimize() checks that there are none.
-/// Throws InputError for a term that it cannot take, or an objective that is not finite at the start.
+/// Throws InputError for a term that is matrix-free or not smooth, or an objective that is not finite at the
+/// start.
 Solution ceres_solve(const Objective& objective, const CeresOptions& options = {});
 
 }  // namespace scarp

@@ -17,6 +17,7 @@ namespace {
 std::vector<Command> all_commands() {
   return {
       fit_command(),
+      shape_command(),
       list_command(),
   };
 }

@@ -48,7 +48,7 @@ Solution solve_convex(const Objective& objective, const MinimizeOptions& options
   if (options.solver == "plain-split-bregman") return run(plain_split_bregman, objective, options);
   if (options.solver != "ceres") return run(split_bregman, objective, options);
   require_determined(objective);
-  return run(split_bregman, objective, options);
+  return run(ceres_solve, objective, options);
 }
 
 Solution continue_from(const Solution& earlier, MinimizeOptions options,

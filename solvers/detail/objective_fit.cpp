@@ -6,8 +6,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
-#include "scarp/operators/basis.hpp"
-#include "scarp/solvers/minimize.hpp"
+#include "scarp/solvers/tls/detail/tls_fit.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -72,14 +71,16 @@ Fit fit_objective(const Points& points, const std::vector<Call>& terms, const Fi
 
   const auto* earlier = std::any_cast<WarmStart>(&options.warm_start);
   const bool warm = earlier != nullptr && (*earlier)->u.size() == objective.unknowns();
-  const auto solution =
-      std::make_shared<const Solution>(minimize(objective, {.solver = options.solver,
-                                                            .tolerance = options.tolerance,
-                                                            .max_iterations = options.max_iterations,
-                                                            .callback = progress_callback(options),
-                                                            .warm_start = warm ? earlier->get() : nullptr}));
+  const auto solution = std::make_shared<const Solution>(
+      minimize_reassigning(objective, {.solver = options.solver,
+                                       .tolerance = options.tolerance,
+                                       .max_iterations = options.max_iterations,
+                                       .callback = progress_callback(options),
+                                       .warm_start = warm ? earlier->get() : nullptr}));
 
-  Fit fit{std::make_shared<BasisSurface>(space, solution->u), report_of(solution->summary), solution};
+  Fit fit{.report = report_of(solution->summary), .warm_start = solution};
+  fit.surface = surface_of(objective, solution->u, fit.report.notes);
+  if (space.basis() == Basis::trn) fit.report.notes.merge(network_notes(objective, used));
   fit.report.notes.details["basis"] = std::string(to_string(space.basis()));
   fit.report.points_used = used.size();
   fit.report.points_skipped = points.size() - used.size();

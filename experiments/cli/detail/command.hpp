@@ -39,4 +39,6 @@ Command fit_command();
 
 Command list_command();
 
+Command shape_command();
+
 }  // namespace scarp::detail

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "scarp/framework/nonlinear_residual.hpp"
+#include "scarp/framework/objective.hpp"
+#include "scarp/operators/basis.hpp"
+
+namespace scarp::detail {
+
+/// Each point's distance, in standard deviations, from the surface's tangent plane at the point's anchor.
+/// The anchor is the measured site until reassigned() moves it.
+class TlsResidual : public NonlinearResidual {
+ public:
+  using Place = std::array<double, 3>;
+
+  TlsResidual(const Space& space, const Points& points, bool wants_reassignment);
+
+  std::size_t rows() const override { return points_.size(); }
+  void support(std::size_t row, std::vector<std::size_t>& unknowns) const override;
+  double evaluate(std::size_t row, std::span<const double> values, std::span<double> gradient) const override;
+
+  const Points& points() const { return points_; }
+  bool wants_reassignment() const { return wants_reassignment_; }
+  /// The weighted least squares that results if the surface has the data's overall steepness everywhere.
+  Residual approximation() const;
+
+  /// The place on that tangent plane from which the point most likely came.
+  Place nominal(std::size_t row, std::span<const double> u) const;
+  /// Whether it lies in another piece of the surface (triangle, or cell) than the anchor.
+  bool strays(std::size_t row, std::span<const double> u) const;
+  /// A copy in which each stray point is anchored in the piece of its nominal place, if its nominal place
+  /// from there stays there. Beside a crease neither piece may keep it. Null if no point moves.
+  std::shared_ptr<const TlsResidual> reassigned(std::span<const double> u) const;
+  /// How many points are anchored away from their site.
+  std::size_t moved() const;
+
+ private:
+  struct Anchor {
+    double x = 0;
+    double y = 0;
+    /// Moving a point changes the surface, which may move it back; a limit ends that.
+    int moves = 0;
+  };
+  struct Misfit {
+    /// The plane's height at the site, minus z.
+    double height = 0;
+    /// C n, and nᵀ C n.
+    Place spread{};
+    double variance = 0;
+  };
+
+  Covariance covariance(std::size_t row) const;
+  double typical_variance(std::size_t row) const;
+  Anchor anchor(std::size_t row) const;
+  Footprint plane(std::size_t row, const Anchor& at) const;
+  Misfit misfit(std::size_t row, const Footprint& plane, std::span<const double> values) const;
+  Place nominal_from(std::size_t row, const Anchor& at, std::span<const double> u) const;
+  bool same_piece(const Anchor& at, const Place& place) const;
+
+  Space space_;
+  Points points_;
+  bool wants_reassignment_;
+  std::vector<Anchor> anchors_;
+  /// The heights' range over the region's width and over its depth.
+  std::array<double, 2> steepness_{};
+  /// Stands in for zero, which would give an exact point an infinite weight.
+  double least_variance_ = 0;
+};
+
+/// The term for this residual; Huber's loss if `delta` is given.
+Objective tls_term(const std::shared_ptr<const TlsResidual>& residual, std::optional<double> delta);
+
+}  // namespace scarp::detail

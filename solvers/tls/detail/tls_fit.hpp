@@ -1,0 +1,20 @@
+#pragma once
+
+#include "scarp/framework/catalogue.hpp"
+#include "scarp/solvers/minimize.hpp"
+
+namespace scarp::detail {
+
+void add_tls_entry(Catalogue& catalogue);
+
+/// minimize(); and while a term wants points reassigned, the same again with `objective` so changed.
+Solution minimize_reassigning(Objective& objective, const MinimizeOptions& options);
+
+/// The surface that the objective's minimum u stands for. Adds what only its terms can tell to the notes.
+std::shared_ptr<const Surface> surface_of(const Objective& objective, const std::vector<double>& u,
+                                          Notes& notes);
+
+/// For the trn basis: the data reduction, and the triangles without a point.
+Notes network_notes(const Objective& objective, const Points& points);
+
+}  // namespace scarp::detail
