@@ -1,89 +1,95 @@
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/vectorized.hpp"
+#include "scarp/solvers/local/detail/reference.hpp"
 #include "scarp/solvers/local/detail/subsets.hpp"
 #include "scarp/solvers/local/rules.hpp"
 
 namespace scarp {
 namespace {
 
+using detail::Patch;
 using detail::Polynomial;
 using detail::Samples;
 
-/// l, the distance within which a sample agrees with a line.
-double threshold_for(Samples& samples, const Consensus& options) {
-  if (options.threshold) return *options.threshold;
-  const auto count = static_cast<double>(samples.size());
+/// √(σx² + σz²), averaged over the window, if it is known and not 0.
+std::optional<double> stated_error(const Samples& samples) {
   double sum = 0;
-  if (!samples.covariances.empty()) {
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-      const Covariance& c = samples.covariances[samples.covariances.size() == 1 ? 0 : samples.indices[i]];
-      sum += (samples.is_curve ? c.xx : (c.xx + c.yy) / 2) + c.zz;
-    }
-    if (sum > 0) return std::sqrt(sum / count);
+  for (std::size_t i = 0; i < samples.size() && !samples.covariances.empty(); ++i) {
+    const Covariance& c = samples.covariances[samples.covariances.size() == 1 ? 0 : samples.indices[i]];
+    sum += (samples.is_curve ? c.xx : (c.xx + c.yy) / 2) + c.zz;
   }
-  const Polynomial plane = least_squares(samples, samples.trust, 1);
-  plane.residuals(samples, samples.residuals);
+  return sum > 0 ? std::optional(std::sqrt(sum / static_cast<double>(samples.size()))) : std::nullopt;
+}
+
+/// The standard deviation of the least-squares residuals, but at most `cap`.
+double scatter(const Patch& patch, Samples& samples, double cap) {
+  least_squares(patch, samples.trust, 1).residuals(patch, samples.residuals);
+  double sum = 0;
   for (const double r : samples.residuals.span()) sum += r * r;
-  return std::sqrt(sum / count) + rounding_error(plane);
+  return std::min(cap, std::sqrt(sum / static_cast<double>(patch.size())));
 }
 
 /// The vertical half-width of the band of samples that agree with a line. Distances are orthogonal, unless l
 /// is so large against the window that a near-vertical line would pass close to a good share of the samples.
 double half_width(const Polynomial& line, double radius, double threshold) {
-  if (threshold > radius / 10) return threshold;
-  const double a = line.coefficients[1];
-  const double b = line.coefficients[2];
-  return threshold * std::sqrt(1 + (a * a + b * b) / (radius * radius));
+  const double a = line.coefficients[1] / radius;
+  const double b = line.coefficients[2] / radius;
+  return threshold * (threshold > radius / 10 ? 1 : std::sqrt(1 + a * a + b * b)) + rounding_error(line);
 }
 
-std::optional<Polynomial> best_line(const Samples& samples, double threshold, const Consensus& options) {
-  return vectorized(
-      [&, count = samples.size(), u = samples.u.data(), v = samples.v.data(), z = samples.z.data()] {
-        std::optional<Polynomial> best;
-        std::size_t fewest_outside = count;
-        for_minimal_fits(samples, options.subsets, options.seed, [&](const Polynomial& line) {
-          constexpr std::size_t block = 16;
-          const double width = half_width(line, samples.radius, threshold);
-          const auto& c = line.coefficients;
-          std::size_t outside = 0;
-          // A line is given up as soon as it has missed as many samples as the best.
-          for (std::size_t first = 0; first < count && outside < fewest_outside; first += block) {
-            for (std::size_t i = first; i < std::min(first + block, count); ++i) {
-              outside += std::abs(z[i] - c[0] - c[1] * u[i] - c[2] * v[i]) <= width ? 0 : 1;
-            }
-          }
-          if (outside < fewest_outside) {
-            fewest_outside = outside;
-            best = line;
-          }
-          return fewest_outside > 0;
-        });
-        return best;
-      });
+std::optional<Polynomial> best_line(const Patch& patch, double threshold, const Consensus& options) {
+  return vectorized([&] {
+    std::optional<Polynomial> best;
+    std::size_t most = 0;
+    for_minimal_fits(patch, options.subsets, options.seed, [&](const Polynomial& line) {
+      const std::size_t agreeing =
+          count_within(patch, line, half_width(line, patch.radius, threshold), most + 1);
+      if (agreeing > most) {
+        most = agreeing;
+        best = line;
+      }
+      return most < patch.size();
+    });
+    return best;
+  });
 }
 
 void select(Samples& samples, const Consensus& options) {
+  thread_local Patch storage;
+  Patch& patch = storage;
   const std::size_t needed =
       detail::term_count(samples.is_curve, std::max<std::size_t>(samples.fit->degree, 1)) + 1;
   if (samples.size() <= needed) return;
-  const double threshold = threshold_for(samples, options);
-  samples.sampled = exceeds(samples, options.subsets);
-  const std::optional<Polynomial> line = best_line(samples, threshold, options);
+  patch = samples;
+  double cap = std::numeric_limits<double>::infinity();
+  if (!options.published) {
+    // Curvature hides an outlier smaller than itself, and outliers inflate the scatter until they hide in it.
+    auto [bend, median] =
+        median_fit(samples, std::max<std::size_t>(affordable_degree(samples), 1), options.seed);
+    std::fill_n(bend.coefficients.begin(), detail::term_count(samples.is_curve, 1), 0);
+    bend.residuals(samples, patch.z);
+    cap = 4 * median;
+  }
+  const std::optional<double> given = options.threshold ? options.threshold : stated_error(samples);
+  const double threshold = given ? *given : scatter(patch, samples, cap);
+  samples.sampled = exceeds(patch, options.subsets);
+  const std::optional<Polynomial> line = best_line(patch, threshold, options);
   if (!line) return;
-  line->residuals(samples, samples.residuals);
-  const std::span<double> residuals = samples.residuals.span();
-  const double limit = options.delta * half_width(*line, samples.radius, threshold);
-  for (std::size_t dropped = 0; dropped < std::min(options.drop, samples.size() - needed); ++dropped) {
-    const auto farthest = std::max_element(residuals.begin(), residuals.end(),
-                                           [](double a, double b) { return std::abs(a) < std::abs(b); });
-    if (*farthest == 0 || std::abs(*farthest) < limit) return;
-    samples.trust[farthest - residuals.begin()] = 0;
-    *farthest = 0;
+
+  detail::Column& distances = samples.residuals;
+  line->residuals(patch, distances);
+  for (double& distance : distances.span()) distance = std::abs(distance);
+  const double limit = options.delta * half_width(*line, patch.radius, threshold);
+  for (std::size_t dropped = 0; dropped < std::min(options.drop, patch.size() - needed); ++dropped) {
+    const std::size_t farthest = distances.largest();
+    if (distances[farthest] == 0 || distances[farthest] < limit) return;
+    samples.trust[farthest] = distances[farthest] = 0;
   }
 }
 

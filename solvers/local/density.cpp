@@ -28,7 +28,6 @@ void validate(const DensitySelection& options) {
   };
   require(options.p1 >= 1, "p1 must be at least 1", options.p1);
   require(options.p2.value_or(1) >= 1, "p2 must be at least 1", options.p2.value_or(1));
-  require(options.fall >= 0 && options.fall <= 1, "fall must be from 0 to 1", options.fall);
   require(std::abs(options.lambda) <= 50, "lambda must be from -50 to 50", options.lambda);
 }
 
@@ -64,13 +63,14 @@ void select(Samples& samples, const Patch& guide, const DensitySelection& option
   thread_local Column storage;
   Column& sorted = storage;
   if (samples.size() < 3) return;
-  // A reference that could pass through half of the samples would make the median distance meaningless.
-  std::size_t degree = detail::max_degree;
-  while (2 * detail::term_count(samples.is_curve, degree) >= samples.size()) --degree;
-  keep_dense(samples, robust_reference(guide, degree, options), options.p1, sorted);
+  const std::size_t degree = affordable_degree(samples);
+  // In a small window the median distance falls short of the noise's.
+  const auto spare = static_cast<double>(samples.size() - detail::term_count(samples.is_curve, degree));
+  const double allowance = options.published ? 1 : 1 + 5 / spare;
+  keep_dense(samples, reweighted_fit(guide, degree, options), allowance * options.p1, sorted);
   const Polynomial corrected = least_squares(samples, samples.trust, degree);
   const std::size_t kept =
-      keep_dense(samples, corrected, options.p2.value_or(samples.is_curve ? 4 : 2), sorted);
+      keep_dense(samples, corrected, allowance * options.p2.value_or(samples.is_curve ? 4 : 2), sorted);
   if (options.lambda != 0) weigh_clusters(samples, sorted.span().first(kept), options.lambda);
 }
 

@@ -13,19 +13,11 @@ namespace scarp {
 
 /// TrMTLS: fit, and drop the one sample with the largest residual. For outliers at least a window apart.
 struct Trimming {
-  enum class Rank {
-    /// By w·|r|.
-    weighted,
-    /// By |r|.
-    uniform,
-    /// By how much the weighted sum of squares falls without the sample. Unlike the others, it finds an
-    /// outlier
-    /// that has pulled the fit onto itself, as at the edge of the data.
-    influence
-  };
-  Rank rank = Rank::weighted;
-  /// Takes r from the method's own estimator, as the paper does. A large outlier tilts that fit, so that a
-  /// good sample is dropped. Otherwise r is from least squares.
+  /// Ranks the samples by w·|r|; otherwise by |r|.
+  bool weighted = true;
+  /// Takes r from the method's own estimator, as the paper does: a large outlier tilts that fit, and a good
+  /// sample is dropped. Otherwise r is from least squares, and a sample that alone causes nearly all of the
+  /// misfit goes first.
   bool published = false;
 };
 SelectionRule trimming_rule(const Trimming& options = {});
@@ -42,6 +34,9 @@ struct Consensus {
   /// A window with more pairs or triples than this tries this many, drawn with the seed.
   std::size_t subsets = 20'000;
   std::uint64_t seed = 0;
+  /// Works on the heights as they are. Otherwise the window's curvature is taken off first, and outliers do
+  /// not count towards the default l.
+  bool published = false;
 };
 SelectionRule consensus_rule(const Consensus& options = {});
 
@@ -52,13 +47,12 @@ struct DensitySelection {
   /// 2 on a surface.
   double p1 = 2;
   std::optional<double> p2;
-  /// The reweighting stops when the sum of weighted residuals falls by less than this share.
-  double fall = 0.1;
-  /// Stops by the paper's test instead, which depends on the unit of height.
+  /// Gives the samples far from a least-median fit no weight at the start. The paper starts from all samples,
+  /// which lets an outlier at the rim bend the cubic onto itself.
+  bool median_start = true;
+  /// Stops the reweighting by the paper's test, which depends on the unit of height, and does not correct the
+  /// median distance for the size of the window.
   bool published = false;
-  /// Starts from the half of the samples nearest to their least-median line or plane, not from all of them.
-  /// It is slower, and holds out against more outliers.
-  bool median_start = false;
   std::uint64_t seed = 0;
   /// The clustering weight: below 0 it trusts the farther of the kept samples less, above 0 more.
   double lambda = 0;

@@ -25,31 +25,46 @@ void spreads(const Samples& samples, const detail::Ldl<Terms::count>& factors, C
   detail::evaluate<Products>(form.data(), samples, result);
 }
 
-/// Replaces the samples' residuals by their ranks.
-void rank_samples(Samples& samples, const Trimming& options) {
+/// Sets the residuals to those of least squares. Returns the sample without which the sum of squares would
+/// fall by 99%, if there is one: with leverage h, the fall is W r² / (1 − h). Such a sample can pull the fit
+/// so close to itself that its residual is not the largest.
+template <class Terms>
+std::optional<std::size_t> dominant_sample(Samples& samples) {
   thread_local Column storage;
-  Column& spread = storage;
-  const std::size_t degree = samples.fit->degree;
-  const auto own_fit = options.published ? detail::fit_window(samples, degree) : std::nullopt;
-  detail::with_monomials(samples.is_curve, degree, [&]<class Terms>(Terms) {
-    const detail::NormalEquations<Terms> equations(samples, samples.base);
-    const detail::Ldl factors(equations.matrix);
-    (own_fit ? own_fit->polynomial : equations.polynomial(factors.solve(equations.right)))
-        .residuals(samples, samples.residuals);
-    if (options.rank == Trimming::Rank::influence) spreads<Terms>(samples, factors, spread);
-  });
-  vectorized([rank = options.rank, count = detail::padded(samples.size()), w = samples.base.data(),
-              p = spread.data(), r = samples.residuals.data()] {
-    if (rank == Trimming::Rank::influence) {
-#pragma omp simd
-      for (std::size_t i = 0; i < count; ++i)
-        r[i] = std::abs(r[i]) * std::sqrt(w[i] / std::max(1 - w[i] * p[i], 1e-12));
-    } else {
-#pragma omp simd
-      for (std::size_t i = 0; i < count; ++i)
-        r[i] = std::abs(r[i]) * (rank == Trimming::Rank::uniform ? 1 : std::sqrt(w[i]));
+  Column& shares = storage;
+  const detail::NormalEquations<Terms> equations(samples, samples.base);
+  const detail::Ldl factors(equations.matrix);
+  equations.polynomial(factors.solve(equations.right)).residuals(samples, samples.residuals);
+  spreads<Terms>(samples, factors, shares);
+  const double sum = vectorized([count = detail::padded(samples.size()), w = samples.base.data(),
+                                 r = samples.residuals.data(), share = shares.data()] {
+    double squares = 0;
+#pragma omp simd reduction(+ : squares)
+    for (std::size_t i = 0; i < count; ++i) {
+      squares += w[i] * r[i] * r[i];
+      share[i] = w[i] * r[i] * r[i] / std::max(1 - w[i] * share[i], 1e-12);
     }
+    return squares;
   });
+  const std::size_t most = shares.largest();
+  return shares[most] > 0.99 * sum ? std::optional(most) : std::nullopt;
+}
+
+std::size_t worst_sample(Samples& samples, const Trimming& options) {
+  const std::size_t degree = samples.fit->degree;
+  if (const auto own = options.published ? fit_window(samples, degree) : std::nullopt) {
+    own->polynomial.residuals(samples, samples.residuals);
+  } else if (const auto dominant = detail::with_monomials(samples.is_curve, degree, [&]<class Terms>(Terms) {
+               return dominant_sample<Terms>(samples);
+             })) {
+    return *dominant;
+  }
+  vectorized([weighted = options.weighted, count = detail::padded(samples.size()), w = samples.base.data(),
+              r = samples.residuals.data()] {
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) r[i] *= weighted ? w[i] * r[i] : r[i];
+  });
+  return samples.residuals.largest();
 }
 
 }  // namespace
@@ -59,9 +74,7 @@ SelectionRule trimming_rule(const Trimming& options) {
     Samples& samples = window.samples();
     // With one sample to spare, every sample explains the misfit equally well.
     if (samples.size() < detail::term_count(samples.is_curve, samples.fit->degree) + 2) return;
-    rank_samples(samples, options);
-    const std::span<const double> ranks = samples.residuals.span();
-    samples.trust[std::max_element(ranks.begin(), ranks.end()) - ranks.begin()] = 0;
+    samples.trust[worst_sample(samples, options)] = 0;
   };
 }
 

@@ -1,11 +1,8 @@
 #include "scarp/solvers/local/window.hpp"
 
-#include <limits>
-
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
-#include "scarp/framework/vectorized.hpp"
 #include "scarp/solvers/local/detail/polynomial.hpp"
 
 namespace scarp {
@@ -28,24 +25,6 @@ std::span<const double> Window::residuals(std::size_t degree) {
     throw InputError(fmt::format("degree must be from 0 to 3, not {}", degree));
   detail::least_squares(*samples_, samples_->weigh(), degree).residuals(*samples_, samples_->residuals);
   return samples_->residuals.span();
-}
-
-const detail::Column& detail::Samples::weigh() {
-  weights.resize(size());
-  const std::size_t invalid = vectorized(
-      [count = padded(size()), first = base.data(), second = trust.data(), product = weights.data()] {
-        std::size_t found = 0;
-        for (std::size_t i = 0; i < count; ++i) {
-          found += second[i] >= 0 && second[i] <= std::numeric_limits<double>::max() ? 0 : 1;
-          product[i] = first[i] * second[i];
-        }
-        return found;
-      });
-  if (invalid > 0) {
-    throw InputError(
-        fmt::format("the selection rule gave a trust that is negative or not finite, near x = {}", x));
-  }
-  return weights;
 }
 
 }  // namespace scarp

@@ -39,10 +39,10 @@ Catalogue::Entry trmtls() {
   return moving_fit_entry(
       "trmtls", "mtls without each window's worst sample, for isolated outliers",
       {radius_parameter(7, 16, 600),
-       {"trim", "rank the samples by weighted or uniform residuals, or by influence", "weighted"}},
+       {"trim", "rank the samples by weighted or uniform residuals", "weighted"}},
       [](const RuleContext& context) {
-        const std::size_t rank = context.arguments.choice("trim", {"weighted", "uniform", "influence"});
-        return trimming_rule({static_cast<Trimming::Rank>(rank), is_published(context)});
+        return trimming_rule({.weighted = context.arguments.choice("trim", {"weighted", "uniform"}) == 0,
+                              .published = is_published(context)});
       });
 }
 
@@ -62,7 +62,8 @@ Catalogue::Entry imtls() {
                                .delta = arguments.positive("delta"),
                                .drop = arguments.integer("drop", 0, any_count),
                                .subsets = arguments.integer("subsets", 1, any_count),
-                               .seed = context.seed});
+                               .seed = context.seed,
+                               .published = is_published(context)});
       });
 }
 
@@ -72,19 +73,20 @@ Catalogue::Entry rmtls() {
       {radius_parameter(12, 28, 200),
        {"p1", "how far the first selection reaches", "2"},
        {"p2", "how far the second selection reaches; default: 4 on a curve, 2 on a surface"},
-       {"fall", "the reference is done when its residuals fall by less than this share", "0.1"},
-       {"start", "of the reference: uniform, or median, which is slower and stands more outliers", "uniform"},
+       {"start",
+        "of the reference: median, or uniform as in the paper; default: uniform only if form=published"},
        {"asymmetric", "sweep a curve from left to right, to get past runs of outliers", "false"},
        {"lambda", "the clustering weight: below 0, the farther samples count less", "0"}},
       [](const RuleContext& context) {
         const Arguments& arguments = context.arguments;
-        const DensitySelection options{.p1 = arguments.number("p1"),
-                                       .p2 = positive_if_given(arguments, "p2"),
-                                       .fall = arguments.number("fall"),
-                                       .published = is_published(context),
-                                       .median_start = arguments.choice("start", {"uniform", "median"}) == 1,
-                                       .seed = context.seed,
-                                       .lambda = arguments.number("lambda")};
+        const DensitySelection options{
+            .p1 = arguments.number("p1"),
+            .p2 = positive_if_given(arguments, "p2"),
+            .median_start = arguments.has("start") ? arguments.choice("start", {"uniform", "median"}) == 1
+                                                   : !is_published(context),
+            .published = is_published(context),
+            .seed = context.seed,
+            .lambda = arguments.number("lambda")};
         return arguments.flag("asymmetric") ? asymmetric_density_rule(context.points, context.fit, options)
                                             : density_rule(options);
       });
@@ -100,7 +102,7 @@ void add_local_methods(Catalogue& catalogue) {
   catalogue.add(mls());
   catalogue.add(
       moving_fit_entry("mtls", "moving total least squares, for errors in x and y as well as z", {}));
-  catalogue.add(trmtls()).add(imtls()).add(rmtls());
+  catalogue.add(trmtls()).add(imtls()).add(rmtls()).add(densified_entry());
 }
 
 }  // namespace scarp::detail

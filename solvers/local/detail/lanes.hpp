@@ -10,6 +10,8 @@ namespace scarp::detail {
 struct Lanes {
   static constexpr std::size_t width = 4;
   using Vector [[gnu::vector_size(width * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
+  /// What comparing Vectors gives: −1 where true.
+  using Counts = decltype(Vector{} < Vector{});
 
   Vector values;
 

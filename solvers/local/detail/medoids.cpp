@@ -34,8 +34,8 @@ void sort_into(const Column& values, Column& sorted) {
   vectorized([count, in = values.data(), out = sorted.data()] {
     for (std::size_t first = 0; first < count; first += Lanes::width) {
       const Lanes own = Lanes::load(in + first);
-      decltype(own.values < 0) ranks{};
-      for (std::size_t j = 0; j < count; ++j) ranks -= in[j] < own.values;  // true is −1
+      Lanes::Counts ranks{};
+      for (std::size_t j = 0; j < count; ++j) ranks -= in[j] < own.values;
       for (std::size_t lane = 0; lane < std::min(Lanes::width, count - first); ++lane)
         out[ranks[lane]] = in[first + lane];
     }

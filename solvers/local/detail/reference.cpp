@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#include <limits>
 
+#include "scarp/framework/vectorized.hpp"
 #include "scarp/solvers/local/detail/medoids.hpp"
 #include "scarp/solvers/local/detail/subsets.hpp"
 
@@ -16,59 +15,68 @@ struct Scratch {
   Column errors;
   Column sorted;
 };
+thread_local Scratch scratch;
 
-/// Sets `errors` to |residual|, and returns the one that just over half of them do not exceed.
-double middle_error(const Polynomial& fit, const Patch& patch, Scratch& scratch) {
-  fit.residuals(patch, scratch.errors);
-  for (double& error : scratch.errors.span()) error = std::abs(error);
-  sort_into(scratch.errors, scratch.sorted);
-  return scratch.sorted[patch.size() / 2];
+/// Also leaves each |residual| in the scratch errors.
+[[gnu::noinline]] MedianFit with_median(const Polynomial& fit, const Patch& patch) {
+  auto& [weights, errors, sorted] = scratch;
+  fit.residuals(patch, errors);
+  for (double& error : errors.span()) error = std::abs(error);
+  sort_into(errors, sorted);
+  return {fit, sorted[patch.size() / 2]};
 }
 
-/// The line or plane with the least median residual, refitted at the full degree to the half nearest to it.
-Polynomial least_median_fit(const Patch& patch, std::size_t degree, std::uint64_t seed, Scratch& scratch) {
-  constexpr std::size_t subsets = 100;
-  constexpr int refits = 3;
+/// Sets the scratch weights to 1 within this many medians of the fit, and to 0 beyond.
+const Column& weigh_near(const MedianFit& fit, const Patch& patch, double medians) {
+  Column& weights = scratch.weights;
+  const double limit = medians * fit.median + rounding_error(fit.polynomial);
+  fit.polynomial.residuals(patch, weights);
+  for (double& value : weights.span()) value = std::abs(value) <= limit ? 1 : 0;
+  return weights;
+}
+
+}  // namespace
+
+std::size_t affordable_degree(const Patch& patch) {
+  std::size_t degree = max_degree;
+  while (degree > 0 && 2 * term_count(patch.is_curve, degree) >= patch.size()) --degree;
+  return degree;
+}
+
+MedianFit median_fit(const Patch& patch, std::size_t degree, std::uint64_t seed) {
+  constexpr std::size_t subsets =
+      48;  // with half the samples bad, a clean triple is missed once in 600 windows
   scratch.weights.assign(patch.size(), 1);
-  Polynomial best = least_squares(patch, scratch.weights, degree);
-  double least = middle_error(best, patch, scratch);
-  for_minimal_fits(patch, subsets, seed, [&](const Polynomial& line) {
-    line.residuals(patch, scratch.errors);
-    std::size_t nearer = 0;
-    for (const double r : scratch.errors.span()) nearer += std::abs(r) < least ? 1 : 0;
-    if (nearer > patch.size() / 2) {
-      least = middle_error(line, patch, scratch);
-      best = line;
-    }
-    return true;
+  MedianFit best = with_median(least_squares(patch, scratch.weights, 1), patch);
+  const std::size_t majority = patch.size() / 2 + 1;
+  vectorized([&] {
+    for_minimal_fits(patch, subsets, seed, [&](const Polynomial& line) {
+      if (count_within(patch, line, best.median, majority) >= majority) best = with_median(line, patch);
+      return best.median > 0;
+    });
   });
-  for (int refit = 0; refit < refits; ++refit) {
-    const double middle = middle_error(best, patch, scratch);
-    for (std::size_t i = 0; i < patch.size(); ++i) scratch.weights[i] = scratch.errors[i] <= middle ? 1 : 0;
-    best = least_squares(patch, scratch.weights, degree);
-  }
-  return best;
+  return with_median(least_squares(patch, weigh_near(best, patch, 3), degree), patch);
 }
 
-Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensitySelection& options,
-                          Scratch& scratch) {
+Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensitySelection& options) {
   constexpr int most_rounds = 50;
   const std::size_t n = patch.size();
   auto& [weights, errors, sorted] = scratch;
   weights.assign(n, 1);
-  double previous = std::numeric_limits<double>::infinity();
+  if (options.median_start) weigh_near(median_fit(patch, degree, options.seed), patch, 6);
+  double previous = 0;
   for (int round = 1;; ++round) {
     const Polynomial fit = least_squares(patch, weights, degree);
     fit.residuals(patch, errors);
     double sum = 0;
     for (std::size_t i = 0; i < n; ++i) sum += errors[i] = weights[i] * std::abs(errors[i]);
     if (round == most_rounds || !std::isfinite(sum)) return fit;
-    if (!options.published && sum > (1 - options.fall) * previous) return fit;
     sort_into(errors, sorted);
     const double largest = sorted[n - 1];
     const Medoids medoids = two_medoids(sorted.span());
     if (largest <= std::max(medoids.lower, rounding_error(fit))) return fit;
-    if (options.published && previous - sum <= medoids.lower / (medoids.upper - medoids.lower)) return fit;
+    const double fall = (previous - sum) / (options.published ? 1 : previous);
+    if (round > 1 && fall <= medoids.lower / (medoids.upper - medoids.lower)) return fit;
     previous = sum;
 
     std::size_t weighted = 0;
@@ -79,14 +87,6 @@ Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensityS
     }
     if (2 * weighted < n || weighted <= term_count(patch.is_curve, degree)) return fit;
   }
-}
-
-}  // namespace
-
-Polynomial robust_reference(const Patch& patch, std::size_t degree, const DensitySelection& options) {
-  thread_local Scratch scratch;
-  return options.median_start ? least_median_fit(patch, degree, options.seed, scratch)
-                              : reweighted_fit(patch, degree, options, scratch);
 }
 
 }  // namespace scarp::detail

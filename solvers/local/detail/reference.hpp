@@ -1,13 +1,30 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "scarp/solvers/local/detail/polynomial.hpp"
 #include "scarp/solvers/local/rules.hpp"
 
+// Polynomials that follow the majority of a window, whatever the rest of it holds.
+
 namespace scarp::detail {
 
-/// RMTLS's step 1: a polynomial that follows the majority of the patch.
-Polynomial robust_reference(const Patch& patch, std::size_t degree, const DensitySelection& options);
+/// 3, or less if such a polynomial could pass through half of the samples: its median residual would then say
+/// nothing about the noise.
+std::size_t affordable_degree(const Patch& patch);
+
+struct MedianFit {
+  Polynomial polynomial;
+  /// Just over half of the samples have a residual of at most this.
+  double median = 0;
+};
+
+/// Finds the line or plane of least median residual among a seeded sample of them, then fits this degree to
+/// the samples near it.
+MedianFit median_fit(const Patch& patch, std::size_t degree, std::uint64_t seed);
+
+/// Step 1 of RMTLS.
+Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensitySelection& options);
 
 }  // namespace scarp::detail

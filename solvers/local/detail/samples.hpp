@@ -36,6 +36,9 @@ class Column {
   std::span<double> span() { return {data(), count_}; }
   std::span<const double> span() const { return {data(), count_}; }
 
+  /// Where the first largest value is. The values must not be negative.
+  std::size_t largest() const;
+
  private:
   std::vector<double> values_;
   std::size_t count_ = 0;

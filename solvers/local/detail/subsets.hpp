@@ -62,6 +62,30 @@ void for_minimal_fits(const Patch& patch, std::size_t limit, std::uint64_t seed,
   }
 }
 
+/// How many samples have a residual of at most `width` from a line or plane. Once it is clear that they are
+/// fewer than `wanted`, it gives up and returns 0.
+inline std::size_t count_within(const Patch& patch, const Polynomial& line, double width,
+                                std::size_t wanted) {
+  constexpr std::size_t block = 32;
+  const std::size_t n = patch.size();
+  const auto& c = line.coefficients;
+  // Each padding entry is a sample at the origin.
+  const std::size_t padding = std::abs(c[0]) <= width ? padded(n) - n : 0;
+  std::size_t inside = 0;
+  for (std::size_t first = 0; first < n; first += block) {
+    if (inside + (n - first) < wanted) return 0;
+    Lanes::Counts counts{};
+    for (std::size_t i = first; i < std::min(first + block, n); i += Lanes::width) {
+      const Lanes r = Lanes::load(patch.z.data() + i) - Lanes::all(c[0]) -
+                      Lanes::all(c[1]) * Lanes::load(patch.u.data() + i) -
+                      Lanes::all(c[2]) * Lanes::load(patch.v.data() + i);
+      counts -= (r.values <= width) & (r.values >= -width);
+    }
+    inside += counts[0] + counts[1] + counts[2] + counts[3];
+  }
+  return inside - padding;
+}
+
 /// Heights this close to a fit are on it: the rounding error of a fit to samples of about this height.
 inline double rounding_error(const Polynomial& fit) {
   double variation = 0;
