@@ -13,6 +13,9 @@ namespace scarp {
 /// the point's covariance; without any it is the identity, and r the orthogonal distance. With errors in z
 /// alone this is weighted least squares.
 ///
+/// A point may lie outside the region by up to four standard deviations and half a cell; the plane at the
+/// edge then stands for the surface.
+///
 /// The term is nonlinear, so give it to minimize() or ceres_solve(). fit() adds reassignment, nominal points
 /// and standard deviations. Throws InputError as sample() does, or if every covariance is zero.
 Objective tls(const Space& space, const Points& points);

@@ -40,6 +40,20 @@ class ScaledRows : public LinearOperator {
 
 }  // namespace
 
+std::vector<std::size_t> within_reach(const Grid& grid, const Points& points) {
+  const auto reaches = [](const Axis& axis, double coordinate, double variance) {
+    const double outside = std::max(axis.first - coordinate, coordinate - axis.last);
+    return axis.contains(coordinate) || outside <= std::min(4 * std::sqrt(variance), axis.spacing() / 2);
+  };
+  std::vector<std::size_t> indices;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Covariance c = points.covariances.empty() ? Covariance{} : points.covariance(i);
+    if (reaches(grid.x, points.x[i], c.xx) && (points.is_curve() || reaches(grid.y, points.y[i], c.yy)))
+      indices.push_back(i);
+  }
+  return indices;
+}
+
 TlsResidual::TlsResidual(const Space& space, const Points& points, bool wants_reassignment)
     : space_(space), points_(points), wants_reassignment_(wants_reassignment) {
   points.validate();
@@ -67,7 +81,13 @@ double TlsResidual::typical_variance(std::size_t row) const {
 }
 
 Residual TlsResidual::approximation() const {
-  Residual linear = sample(space_, points_);
+  Points inside{points_.x, points_.y, points_.z, points_.weights};
+  for (const std::size_t i : within_reach(space_.grid(), points_)) {
+    const Anchor at = anchor(i);
+    inside.x[i] = at.x;
+    if (!inside.is_curve()) inside.y[i] = at.y;
+  }
+  Residual linear = sample(space_, inside);
   std::vector<double> scales(rows());
   std::vector<double> offset(rows());
   for (std::size_t i = 0; i < rows(); ++i) {
@@ -79,8 +99,14 @@ Residual TlsResidual::approximation() const {
   return linear;
 }
 
+TlsResidual::Anchor TlsResidual::nearest_in_region(double x, double y, int moves) const {
+  const Grid& grid = space_.grid();
+  return {std::clamp(x, grid.x.first, grid.x.last), std::clamp(y, grid.y.first, grid.y.last), moves};
+}
+
 TlsResidual::Anchor TlsResidual::anchor(std::size_t row) const {
-  return anchors_.empty() ? Anchor{points_.x[row], points_.is_curve() ? 0 : points_.y[row]} : anchors_[row];
+  return anchors_.empty() ? nearest_in_region(points_.x[row], points_.is_curve() ? 0 : points_.y[row], 0)
+                          : anchors_[row];
 }
 
 // The basis functions' tangent planes at the anchor, with their values carried on to the measured site.
@@ -88,7 +114,7 @@ Footprint TlsResidual::plane(std::size_t row, const Anchor& at) const {
   Footprint tangent = footprint(space_, at.x, at.y);
   const double dx = points_.x[row] - at.x;
   const double dy = points_.is_curve() ? 0 : points_.y[row] - at.y;
-  for (std::size_t k = 0; k < tangent.count && at.moves > 0; ++k) {
+  for (std::size_t k = 0; k < tangent.count && (dx != 0 || dy != 0); ++k) {
     tangent.value[k] += tangent.slope_x[k] * dx + tangent.slope_y[k] * dy;
   }
   return tangent;
@@ -130,12 +156,21 @@ double TlsResidual::evaluate(std::size_t row, std::span<const double> values,
   return scale * height;
 }
 
-TlsResidual::Place TlsResidual::nominal_from(std::size_t row, const Anchor& at,
+TlsResidual::Misfit TlsResidual::misfit_from(std::size_t row, const Anchor& at,
                                              std::span<const double> u) const {
   const Footprint tangent = plane(row, at);
   std::array<double, Footprint::capacity> values{};
   for (std::size_t k = 0; k < tangent.count; ++k) values[k] = u[tangent.index[k]];
-  const auto [height, spread, variance] = misfit(row, tangent, values);
+  return misfit(row, tangent, values);
+}
+
+double TlsResidual::height(std::size_t row, std::span<const double> u) const {
+  return points_.z[row] + misfit_from(row, anchor(row), u).height;
+}
+
+TlsResidual::Place TlsResidual::nominal_from(std::size_t row, const Anchor& at,
+                                             std::span<const double> u) const {
+  const auto [height, spread, variance] = misfit_from(row, at, u);
   return {points_.x[row] - height / variance * spread[0],
           points_.is_curve() ? 0 : points_.y[row] - height / variance * spread[1],
           points_.z[row] - height / variance * spread[2]};
@@ -157,15 +192,13 @@ bool TlsResidual::strays(std::size_t row, std::span<const double> u) const {
 
 std::shared_ptr<const TlsResidual> TlsResidual::reassigned(std::span<const double> u) const {
   constexpr int most_moves = 3;
-  const Region region = space_.grid().region();
   std::vector<Anchor> anchors;
   bool any = false;
   for (std::size_t i = 0; i < rows(); ++i) {
     Anchor& at = anchors.emplace_back(anchor(i));
     const Place place = nominal_from(i, at, u);
     if (at.moves == most_moves || same_piece(at, place)) continue;
-    const Anchor next{std::clamp(place[0], region.x0, region.x1), std::clamp(place[1], region.y0, region.y1),
-                      at.moves + 1};
+    const Anchor next = nearest_in_region(place[0], place[1], at.moves + 1);
     if (!same_piece(next, nominal_from(i, next, u))) continue;
     at = next;
     any = true;

@@ -12,8 +12,13 @@
 
 namespace scarp::detail {
 
+/// The points that may have come from the grid's region: those in it, and those outside by at most four of
+/// their standard deviations and half a cell. Leaving out the latter would keep only the errors that point
+/// inward, and tilt the surface's rim.
+std::vector<std::size_t> within_reach(const Grid& grid, const Points& points);
+
 /// Each point's distance, in standard deviations, from the surface's tangent plane at the point's anchor.
-/// The anchor is the measured site until reassigned() moves it.
+/// The anchor is the region's place nearest the measured site, until reassigned() moves it.
 class TlsResidual : public NonlinearResidual {
  public:
   using Place = std::array<double, 3>;
@@ -29,7 +34,9 @@ class TlsResidual : public NonlinearResidual {
   /// The weighted least squares that results if the surface has the data's overall steepness everywhere.
   Residual approximation() const;
 
-  /// The place on that tangent plane from which the point most likely came.
+  /// That tangent plane's height at the point's site.
+  double height(std::size_t row, std::span<const double> u) const;
+  /// The place on it from which the point most likely came.
   Place nominal(std::size_t row, std::span<const double> u) const;
   /// Whether it lies in another piece of the surface (triangle, or cell) than the anchor.
   bool strays(std::size_t row, std::span<const double> u) const;
@@ -56,9 +63,11 @@ class TlsResidual : public NonlinearResidual {
 
   Covariance covariance(std::size_t row) const;
   double typical_variance(std::size_t row) const;
+  Anchor nearest_in_region(double x, double y, int moves) const;
   Anchor anchor(std::size_t row) const;
   Footprint plane(std::size_t row, const Anchor& at) const;
   Misfit misfit(std::size_t row, const Footprint& plane, std::span<const double> values) const;
+  Misfit misfit_from(std::size_t row, const Anchor& at, std::span<const double> u) const;
   Place nominal_from(std::size_t row, const Anchor& at, std::span<const double> u) const;
   bool same_piece(const Anchor& at, const Place& place) const;
 

@@ -69,6 +69,8 @@ Fit fit_objective(const Points& points, const std::vector<Call>& terms, const Fi
   Objective objective = catalogue.term(terms.at(0), space, used);
   for (std::size_t t = 1; t < terms.size(); ++t) objective += catalogue.term(terms[t], space, used);
 
+  const std::size_t count = std::max(used.size(), clipped ? admit_nearby(objective, points) : 0);
+
   const auto* earlier = std::any_cast<WarmStart>(&options.warm_start);
   const bool warm = earlier != nullptr && (*earlier)->u.size() == objective.unknowns();
   const auto solution = std::make_shared<const Solution>(
@@ -80,11 +82,11 @@ Fit fit_objective(const Points& points, const std::vector<Call>& terms, const Fi
 
   Fit fit{.report = report_of(solution->summary), .warm_start = solution};
   fit.surface = surface_of(objective, solution->u, fit.report.notes);
-  if (space.basis() == Basis::trn) fit.report.notes.merge(network_notes(objective, used));
+  if (space.basis() == Basis::trn) fit.report.notes.merge(network_notes(objective, used, count));
   fit.report.notes.details["basis"] = std::string(to_string(space.basis()));
-  fit.report.points_used = used.size();
-  fit.report.points_skipped = points.size() - used.size();
-  if (clipped) {
+  fit.report.points_used = count;
+  fit.report.points_skipped = points.size() - count;
+  if (count < points.size()) {
     fit.report.notes.warnings.push_back(
         fmt::format("{} points lie outside the grid's region and were left out", fit.report.points_skipped));
   }

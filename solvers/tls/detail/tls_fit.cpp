@@ -43,6 +43,20 @@ void add_tls_entry(Catalogue& catalogue) {
        make_tls});
 }
 
+std::size_t admit_nearby(Objective& objective, const Points& points) {
+  std::size_t count = 0;
+  objective = objective.transformed([&](Term& term) {
+    if (moves_points(term) == nullptr) return;
+    const Space& space = objective.space();
+    const auto wider = std::make_shared<TlsResidual>(space, points.subset(within_reach(space.grid(), points)),
+                                                     moves_points(term)->wants_reassignment());
+    term.residual = wider->approximation();
+    term.nonlinear = wider;
+    count = wider->rows();
+  });
+  return count;
+}
+
 Solution minimize_reassigning(Objective& objective, const MinimizeOptions& options) {
   Solution solution = minimize(objective, options);
   while (solution.summary.converged()) {
@@ -71,7 +85,7 @@ std::shared_ptr<const Surface> surface_of(const Objective& objective, const std:
   return surface;
 }
 
-Notes network_notes(const Objective& objective, const Points& points) {
+Notes network_notes(const Objective& objective, const Points& points, std::size_t used) {
   const Space& space = objective.space();
   // A triangle is known by its centre, and by the side of the centre on which each of its corners lies.
   std::vector<bool> occupied(4 * space.size());
@@ -84,10 +98,9 @@ Notes network_notes(const Objective& objective, const Points& points) {
   const std::size_t triangles = 4 * (space.size() - space.grid().size());
   const std::size_t empty =
       triangles - static_cast<std::size_t>(std::count(occupied.begin(), occupied.end(), true));
-  Notes notes{
-      .details = {{"heights", space.size()},
-                  {"data_reduction", static_cast<double>(points.size()) / static_cast<double>(space.size())},
-                  {"empty_triangles", empty}}};
+  Notes notes{.details = {{"heights", space.size()},
+                          {"data_reduction", static_cast<double>(used) / static_cast<double>(space.size())},
+                          {"empty_triangles", empty}}};
   const auto regularizes = [](const Term& term) {
     return !term.residual.offset && term.weight > 0 && !term.penalty->is_constraint();
   };

@@ -50,10 +50,7 @@ TlsSurface::TlsSurface(Objective objective, std::size_t term, std::vector<double
 
 Residuals TlsSurface::residuals(const Points& points) const {
   Residuals result = BasisSurface::residuals(points);
-  std::vector<std::size_t> inside;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!std::isnan(result.fitted[i])) inside.push_back(i);
-  }
+  const std::vector<std::size_t> inside = within_reach(space().grid(), points);
   const std::vector missing(points.size(), std::numeric_limits<double>::quiet_NaN());
   result.nominal = {missing, points.is_curve() ? std::vector<double>() : missing, missing};
   if (inside.empty()) return result;
@@ -72,6 +69,10 @@ Residuals TlsSurface::residuals(const Points& points) const {
     result.nominal.x[i] = x;
     if (!points.is_curve()) result.nominal.y[i] = y;
     result.nominal.z[i] = z;
+    if (std::isnan(result.fitted[i])) {
+      result.fitted[i] = moves_points(term)->height(k, u_);
+      result.residual[i] = points.z[i] - result.fitted[i];
+    }
     // Without covariances, the vertical rule keeps rounding from counting as an error.
     result.outlier[i] = std::abs(distances[k]) > cutoff && (known || result.outlier[i]);
   }
