@@ -1,8 +1,5 @@
 scarp_library(cli EXCEPT main.cpp)
-target_link_libraries(scarp_cli PUBLIC scarp::solvers PRIVATE scarp::io Boost::program_options)
-if(TARGET scarp::experiments)
-  target_link_libraries(scarp_cli PRIVATE scarp::experiments)
-endif()
+target_link_libraries(scarp_cli PUBLIC scarp::solvers PRIVATE scarp::experiments Boost::program_options)
 
 add_executable(scarp_program main.cpp)
 set_target_properties(scarp_program PROPERTIES OUTPUT_NAME scarp EXPORT_NAME program)

@@ -18,6 +18,7 @@ std::vector<Command> all_commands() {
   return {
       fit_command(),
       shape_command(),
+      scene_command(),
       list_command(),
   };
 }

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "scarp/experiments/cli/detail/command.hpp"
+#include "scarp/experiments/scenes/scene.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -21,6 +22,12 @@ std::string describe(const Catalogue& catalogue, Catalogue::Kind kind, std::stri
   return text.empty() ? text : fmt::format("{}:\n{}\n", title, text);
 }
 
+std::string describe_scenes() {
+  std::string text = "Scenes, for 'scarp scene NAME' or as the input scene:NAME:\n";
+  for (const Scene& scene : builtin_scenes()) text += described(scene.name, scene.summary);
+  return text;
+}
+
 ExitStatus run(const Invocation& call) {
   using Kind = Catalogue::Kind;
   call.console.print(
@@ -29,7 +36,8 @@ ExitStatus run(const Invocation& call) {
       describe(call.catalogue, Kind::regularizer,
                "Regularizers, as in 'l1 + 0.2*hessian'; a weight left out is cross-validated") +
       describe(call.catalogue, Kind::constraint, "Constraints") +
-      describe(call.catalogue, Kind::modifier, "Modifiers, which take a term in their brackets"));
+      describe(call.catalogue, Kind::modifier, "Modifiers, which take a term in their brackets") +
+      describe_scenes());
   return ExitStatus::done;
 }
 

@@ -37,6 +37,8 @@ struct Command {
 
 Command fit_command();
 
+Command scene_command();
+
 Command list_command();
 
 Command shape_command();

@@ -4,11 +4,11 @@
 #include <chrono>
 #include <iostream>
 #include <limits>
-#include <map>
 
 #include <fmt/core.h>
 
 #include "scarp/experiments/cli/detail/input_flags.hpp"
+#include "scarp/experiments/plot/figure.hpp"
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/io/atomic_file.hpp"
 #include "scarp/framework/io/write.hpp"
@@ -19,19 +19,6 @@ namespace scarp::detail {
 namespace {
 
 namespace fs = std::filesystem;
-
-void check_distinct(const Flags& flags) {
-  std::map<fs::path, std::string> taken;
-  for (const char* name : {"--output", "--residuals", "--uncertainty", "--report", "--plot"}) {
-    if (!flags.has(name)) continue;
-    std::error_code ignored;
-    const fs::path path = fs::weakly_canonical(fs::absolute(flags.text(name)), ignored);
-    const auto [other, is_new] = taken.emplace(path, name);
-    if (!is_new && !path.empty() && !fs::is_other(path, ignored)) {
-      throw InputError(fmt::format("{} and {} both name {}", other->second, name, flags.text(name)));
-    }
-  }
-}
 
 /// Returns how many of the sites lie farther than `limit` from every point.
 std::size_t blank_far_sites(const Points& points, double limit, Sites sites, std::vector<double>& heights) {
@@ -90,13 +77,13 @@ FitOutputs::FitOutputs(const Invocation& call)
     throw InputError("standard input cannot hold both the points and the sites; try --at input");
   }
   if (flags_.has("--max-distance")) max_distance_ = flags_.non_negative("--max-distance");
-  check_distinct(flags_);
+  flags_.check_distinct_files({"--output", "--residuals", "--uncertainty", "--report", "--plot"});
   if (output_) check_writable(*output_, inputs_);
   if (output_ && flags_.has("--at")) check_output(*output_, OutputKind::points, inputs_);
   if (const auto path = flags_.path("--residuals")) check_output(*path, OutputKind::columns, inputs_);
   if (const auto path = flags_.path("--uncertainty")) check_output(*path, OutputKind::points, inputs_);
   if (const auto path = flags_.path("--report")) check_writable(*path, inputs_);
-  if (const auto path = flags_.path("--plot")) check_writable(*path, inputs_);
+  if (const auto path = flags_.path("--plot")) check_plot(*path, inputs_);
 }
 
 Sites FitOutputs::wanted_sites(const Dataset& data) {
@@ -166,6 +153,11 @@ void FitOutputs::write(const Dataset& data, const Grid& grid, Fit& fit) const {
         static_cast<std::size_t>(std::count(residuals.outlier.begin(), residuals.outlier.end(), true));
   }
   if (const auto path = flags_.path("--residuals")) write_residuals(*path, data.points, residuals);
+  const auto plot = flags_.path("--plot");
+  if (plot && !plot_fit(*plot, raster, data.points, residuals.outlier, fit.report.method)) {
+    fit.report.notes.warnings.push_back(
+        fmt::format("gnuplot is missing, so {} was not drawn; its .gp script is there", plot->string()));
+  }
   if (const auto path = flags_.path("--report")) write_file(*path, to_json(fit.report));
   if (const auto path = flags_.path("--uncertainty")) {
     write_points(*path, fit.surface->uncertainty(), data.metadata);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
@@ -91,6 +92,20 @@ std::vector<std::string> Flags::all(std::string_view name) const {
 std::optional<std::filesystem::path> Flags::path(std::string_view name) const {
   if (!has(name)) return std::nullopt;
   return text(name);
+}
+
+void Flags::check_distinct_files(const std::vector<std::string>& names) const {
+  namespace fs = std::filesystem;
+  std::map<fs::path, std::string> taken;
+  for (const std::string& name : names) {
+    if (!has(name)) continue;
+    std::error_code ignored;
+    const fs::path file = fs::weakly_canonical(fs::absolute(text(name)), ignored);
+    const auto [other, is_new] = taken.emplace(file, name);
+    if (!is_new && !file.empty() && !fs::is_other(file, ignored)) {
+      throw InputError(fmt::format("{} and {} both name {}", other->second, name, text(name)));
+    }
+  }
 }
 
 std::vector<Arguments> Flags::parts(std::string_view name, std::string_view separators) const {

@@ -41,6 +41,8 @@ class Flags : public Arguments {
   std::vector<std::string> all(std::string_view name) const;
   /// Nothing if the flag is absent.
   std::optional<std::filesystem::path> path(std::string_view name) const;
+  /// Throws InputError if two of these flags name one file.
+  void check_distinct_files(const std::vector<std::string>& names) const;
   /// The value cut at any of the separators, each part under the flag's name, ready for number() or
   /// integer().
   std::vector<Arguments> parts(std::string_view name, std::string_view separators) const;

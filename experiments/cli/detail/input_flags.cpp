@@ -32,6 +32,19 @@ void apply_variances(const std::vector<double>& variances, Dataset& data) {
   points.covariances = {{.xx = variances.front(), .yy = yy, .zz = variances.back()}};
 }
 
+Dataset draw_scene(const Scene& scene, const Flags& flags) {
+  for (const Flag& flag : input_flags().flags) {
+    if (flag.name != "--sigma" && flags.has(flag.name))
+      throw InputError(flag.name + " does not apply to a scene");
+  }
+  const Corruption& corruption = scene.corruption;
+  const bool on_nodes =
+      corruption.sampling != SamplingPattern::scattered && corruption.sigma_x == 0 && corruption.sigma_y == 0;
+  return {.points = scene.draw(flags.seed()).points,
+          .grid = on_nodes ? std::optional(scene.grid) : std::nullopt,
+          .format = "generated scene"};
+}
+
 }  // namespace
 
 FlagGroup input_flags() {
@@ -61,9 +74,17 @@ ReadOptions read_options(const Flags& flags) {
   return options;
 }
 
+const Scene* input_scene(const Flags& flags) {
+  constexpr std::string_view prefix = "scene:";
+  const std::string& input = flags.text("INPUT");
+  return input.starts_with(prefix) ? &find_scene(input.substr(prefix.size())) : nullptr;
+}
+
 Dataset read_input(const Invocation& call) {
   const std::vector<double> variances = given_variances(call.flags);
-  Dataset data = read_dataset(call.flags.text("INPUT"), read_options(call.flags));
+  const Scene* scene = input_scene(call.flags);
+  Dataset data = scene != nullptr ? draw_scene(*scene, call.flags)
+                                  : read_dataset(call.flags.text("INPUT"), read_options(call.flags));
   if (!variances.empty()) apply_variances(variances, data);
   call.console.warn(data.notes);
   return data;

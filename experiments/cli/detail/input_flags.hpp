@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scarp/experiments/cli/detail/command.hpp"
+#include "scarp/experiments/scenes/scene.hpp"
 #include "scarp/framework/io/read.hpp"
 
 namespace scarp::detail {
@@ -8,6 +9,9 @@ namespace scarp::detail {
 /// --columns, --sigma, --nodata, --matrix, --class, --crs, --decimal and --skip.
 FlagGroup input_flags();
 ReadOptions read_options(const Flags& flags);
+
+/// The scene that the operand INPUT names as scene:NAME, or null.
+const Scene* input_scene(const Flags& flags);
 
 /// What the operand INPUT names: a file, "-" or scene:NAME, read as input_flags() say. Shows its warnings.
 Dataset read_input(const Invocation& call);
