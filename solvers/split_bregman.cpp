@@ -19,15 +19,15 @@ Solution split_bregman(const Objective& objective, const SplitBregmanOptions& op
   // ρ is adapted at marks that lie ever further apart, which leaves the iteration time to converge between
   // them.
   const auto span_after = [](std::size_t k) { return std::max<std::size_t>(10, k * 3 / 100 * 10); };
-  detail::BregmanIteration iteration(objective, options.warm_start);
+  detail::BregmanIteration iteration(objective, options.tolerance, options.warm_start);
   std::size_t mark = 0;
   for (std::size_t k = 1; k <= options.max_iterations; ++k) {
     const bool adapts = k == mark + span_after(mark);
     const bool tests = k % (k < 40 ? 5 : 10) == 0 || k == options.max_iterations;
     iteration.step(tests);
     if (!tests) continue;
-    const double residual = iteration.residual(
-        options.tolerance, static_cast<double>(span_after(k)) / static_cast<double>(k - mark));
+    const double residual =
+        iteration.residual(static_cast<double>(span_after(k)) / static_cast<double>(k - mark));
     if (detail::should_stop({k, iteration.value(), residual, options.tolerance}, options.callback,
                             solution.summary))
       break;

@@ -1,7 +1,8 @@
 #include "scarp/operators/detail/aligned_vector.hpp"
 
+#include <algorithm>
+#include <cstdint>
 #include <cstdlib>
-#include <memory>
 #include <new>
 
 #include <sys/mman.h>
@@ -9,14 +10,13 @@
 namespace scarp::detail {
 
 void* allocate_aligned(std::size_t bytes) {
-  void* block = std::aligned_alloc(cache_line, aligned_count<char>(bytes + 1));
+  const std::size_t unit = bytes >= large_block ? huge_page : cache_line;
+  if (bytes > PTRDIFF_MAX) throw std::bad_alloc();
+  const std::size_t rounded = std::max(unit, (bytes + unit - 1) / unit * unit);
+  void* block = std::aligned_alloc(unit, rounded);
   if (block == nullptr) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t page = 4096;
-  constexpr std::size_t large = std::size_t{4} << 20;
-  void* first_page = block;
-  if (bytes >= large && std::align(page, page, first_page, bytes) != nullptr)
-    madvise(first_page, bytes, MADV_HUGEPAGE);
+  if (unit == huge_page) madvise(block, rounded, MADV_HUGEPAGE);
 #endif
   return block;
 }

@@ -6,6 +6,8 @@
 namespace scarp::detail {
 
 inline constexpr std::size_t cache_line = 64;
+inline constexpr std::size_t huge_page = std::size_t{2} << 20;
+inline constexpr std::size_t large_block = huge_page / 4;
 
 /// Memory that starts on a cache line. A large block asks for huge pages, which spares most page faults.
 void* allocate_aligned(std::size_t bytes);

@@ -14,7 +14,8 @@ using State = std::shared_ptr<const std::vector<SplitTerm>>;
 constexpr double relaxation = 1.6;
 
 /// Each term starts with the curvature that it has at a residual typical of its kind.
-std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heights) {
+std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heights, double tolerance) {
+  const bool single_precision = tolerance >= 1e-5 && std::abs(std::log10(heights.spread)) < 20;
   std::vector<double> rhos;
   for (const Term& term : objective.terms()) {
     const auto step = term.penalty->fixed_step();
@@ -25,7 +26,11 @@ std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heig
   std::vector<SplitTerm> terms;
   for (std::size_t t = 0; t < rhos.size(); ++t) {
     const bool flat = !(rhos[t] > 0);  // as a constraint is
-    terms.emplace_back(objective.terms()[t], !flat ? rhos[t] : stiffest > 0 ? 0.01 * stiffest : 1);
+    terms.emplace_back(objective.terms()[t],
+                       !flat          ? rhos[t]
+                       : stiffest > 0 ? 0.01 * stiffest
+                                      : 1,
+                       single_precision);
   }
   return terms;
 }
@@ -43,13 +48,14 @@ void enforce(const Term& constraint, std::vector<double>& u) {
 
 }  // namespace
 
-BregmanIteration::BregmanIteration(const Objective& objective, const Solution* warm_start)
+BregmanIteration::BregmanIteration(const Objective& objective, double tolerance, const Solution* warm_start)
     : objective_(objective),
+      tolerance_(tolerance),
       heights_(objective),
       sweep_(objective),
       majorant_(prefers_factorization(objective) ? factorized_majorant(objective)
                                                  : multigrid_majorant(objective, heights_.spread, 1)),
-      terms_(split(objective, heights_)),
+      terms_(split(objective, heights_, tolerance)),
       first_scales_(scales()),
       u_(warm_start != nullptr ? warm_start->u : heights_.flat(objective)),
       sums_(terms_.size()) {
@@ -108,10 +114,10 @@ double BregmanIteration::value() const {
 // F(u) − min F ≤ gap + (Σ Kᵀ y)ᵀ (u − u*). The first part is known; the second is judged by the imbalance of
 // forces, in a norm that weighs smooth errors fully. Gaps in the data hardly show in F, so the heights must
 // also have settled.
-double BregmanIteration::residual(double tolerance, double remaining) const {
+double BregmanIteration::residual(double remaining) const {
   constexpr double dual_share = 0.3;
   constexpr double movement_share = 0.05;
-  const double tiny = 1e-6 * heights_.spread + heights_.negligible() / tolerance;
+  const double tiny = 1e-6 * heights_.spread + heights_.negligible() / tolerance_;
   double gap = 0;
   double floor = 0;    // keeps the ratios finite for data that are fitted exactly
   double ceiling = 0;  // keeps wild outliers from inflating F, and with it the error allowed

@@ -14,14 +14,14 @@ namespace scarp::detail {
 class BregmanIteration {
  public:
   /// The objective must outlive it.
-  BregmanIteration(const Objective& objective, const Solution* warm_start);
+  BregmanIteration(const Objective& objective, double tolerance, const Solution* warm_start);
 
   void step(bool measure);
 
   /// These two describe the last step that measured. `remaining` is the number of further spans, each as long
   /// as the one since the last adapt(), over which the heights' movement is extrapolated.
   double value() const;
-  double residual(double tolerance, double remaining) const;
+  double residual(double remaining) const;
 
   /// Moves each ρ towards ‖Δy‖/‖K Δu‖ since the last mark, which evens out the distances that the multipliers
   /// y and the heights have to travel, and sets a new mark.
@@ -37,6 +37,7 @@ class BregmanIteration {
   void start_from_least_squares();
 
   const Objective& objective_;
+  double tolerance_;
   HeightScale heights_;
   Sweep sweep_;
   std::unique_ptr<Majorant> majorant_;

@@ -30,14 +30,24 @@ double secant_curvature(const Term& term, double t) {
          (static_cast<double>(components) * t * t);
 }
 
-SplitTerm::SplitTerm(const Term& term, double rho) : penalty_(term.penalty), weight_(term.weight), rho_(rho) {
+template <class Use>
+auto SplitTerm::with_bregman(Use use) {
+  return std::visit([&](auto& own) { return use(own.b.data(), own.mark.data()); }, bregman_);
+}
+
+SplitTerm::SplitTerm(const Term& term, double rho, bool single_precision)
+    : penalty_(term.penalty), weight_(term.weight), rho_(rho) {
   if (penalty_->quadratic() || weight_ == 0) {
     rho_ = weight_ * penalty_->quadratic().value_or(0);
     return;
   }
-  b_.resize(term.residual.op->rows());
-  b_at_mark_.resize(b_.size());
-  each(b_.size(), [b = b_.data(), mark = b_at_mark_.data()](std::size_t i) { b[i] = mark[i] = 0; });
+  rows_ = term.residual.op->rows();
+  if (single_precision) {
+    bregman_ = Bregman<float>{AlignedVector<float>(rows_), AlignedVector<float>(rows_)};
+  } else {
+    bregman_ = Bregman<double>{AlignedVector<double>(rows_), AlignedVector<double>(rows_)};
+  }
+  with_bregman([&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { b[i] = mark[i] = 0; }); });
 }
 
 SplitSums SplitTerm::update_quadratic(const Piece& piece, bool measure) const {
@@ -55,11 +65,11 @@ SplitSums SplitTerm::update_quadratic(const Piece& piece, bool measure) const {
   return sums;
 }
 
-SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure) {
-  if (!is_split()) return update_quadratic(piece, measure);
+template <class T>
+SplitSums SplitTerm::update_split(const Piece& piece, T* b, double relaxation, bool measure) const {
   const std::size_t size = piece.size();
   double* r = piece.r.data;
-  double* b = b_.data() + piece.first;
+
   double* d = piece.spare;
   double* steps = d + size;
   const Groups shrunk{d, piece.r.count, piece.r.components};
@@ -73,7 +83,7 @@ SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure)
   if (measure) {
     sums.value = weight_ * penalty_->value(piece.r, piece.weights);
     sums.primal = simd_sum(0, size, [=](std::size_t i) { return (r[i] - d[i]) * (r[i] - d[i]); });
-    sums.bregman = simd_sum(0, size, [=](std::size_t i) { return b[i] * b[i]; });
+    sums.bregman = simd_sum(0, size, [=](std::size_t i) { return double{b[i]} * b[i]; });
     const double work =
         rho_ * (sums.primal + simd_sum(0, size, [=](std::size_t i) { return b[i] * (r[i] - d[i]); }));
     sums.gap = sums.value - weight_ * penalty_->value(shrunk, piece.weights) - work;
@@ -86,31 +96,42 @@ SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure)
   return sums;
 }
 
+SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure) {
+  if (!is_split()) return update_quadratic(piece, measure);
+  return with_bregman(
+      [&](auto* b, auto* /*mark*/) { return update_split(piece, b + piece.first, relaxation, measure); });
+}
+
 double SplitTerm::set_mark() {
-  return sum(b_.size(), [b = b_.data(), mark = b_at_mark_.data()](std::size_t i) {
-    const double change = b[i] - mark[i];
-    mark[i] = b[i];
-    return change * change;
+  return with_bregman([&](auto* b, auto* mark) {
+    return sum(rows_, [=](std::size_t i) {
+      const double change = b[i] - mark[i];
+      mark[i] = b[i];
+      return change * change;
+    });
   });
 }
 
 void SplitTerm::pull_to_mark(double share) {
-  each(b_.size(),
-       [b = b_.data(), mark = b_at_mark_.data(), share](std::size_t i) { b[i] += share * (mark[i] - b[i]); });
+  with_bregman(
+      [&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { b[i] += share * (mark[i] - b[i]); }); });
 }
 
 void SplitTerm::set_rho(double rho) {
-  each(b_.size(), [b = b_.data(), mark = b_at_mark_.data(), factor = rho_ / rho](std::size_t i) {
-    mark[i] = b[i] *= factor;
-  });
+  const double factor = rho_ / rho;
+  with_bregman([&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { mark[i] = b[i] *= factor; }); });
   rho_ = rho;
 }
 
 void SplitTerm::inherit(const SplitTerm& earlier) {
-  if (!is_split() || earlier.b_.size() != b_.size()) return;
-  each(b_.size(), [b = b_.data(), mark = b_at_mark_.data(), old = earlier.b_.data(),
-                   factor = earlier.rho_ / earlier.weight_ * weight_ / rho_](std::size_t i) {
-    mark[i] = b[i] = factor * old[i];
+  if (!is_split() || earlier.rows_ != rows_) return;
+  const double factor = earlier.rho_ / earlier.weight_ * weight_ / rho_;
+  with_bregman([&](auto* b, auto* mark) {
+    std::visit(
+        [&](const auto& other) {
+          each(rows_, [=, old = other.b.data()](std::size_t i) { mark[i] = b[i] = factor * old[i]; });
+        },
+        earlier.bregman_);
   });
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <variant>
 
 #include "scarp/framework/objective.hpp"
 #include "scarp/operators/detail/aligned_vector.hpp"
@@ -30,9 +31,10 @@ double secant_curvature(const Term& term, double t);
 /// d is never stored. A quadratic term is not split: its force is minus its gradient.
 class SplitTerm {
  public:
-  SplitTerm(const Term& term, double rho);
+  /// Single precision for b halves the memory traffic, and is enough for a loose tolerance.
+  SplitTerm(const Term& term, double rho, bool single_precision);
 
-  bool is_split() const { return !b_.empty(); }
+  bool is_split() const { return rows_ > 0; }
   /// The term's scale in the majorant: ρ, or a quadratic term's curvature.
   double scale() const { return rho_; }
 
@@ -48,13 +50,24 @@ class SplitTerm {
   void inherit(const SplitTerm& earlier);
 
  private:
+  template <class T>
+  struct Bregman {
+    AlignedVector<T> b;
+    AlignedVector<T> mark;
+  };
+
+  /// Calls use(b, mark) with pointers of the precision in use.
+  template <class Use>
+  auto with_bregman(Use use);
+  template <class T>
+  SplitSums update_split(const Piece& piece, T* b, double relaxation, bool measure) const;
   SplitSums update_quadratic(const Piece& piece, bool measure) const;
 
   PenaltyPointer penalty_;
   double weight_;
   double rho_;
-  AlignedVector<double> b_;
-  AlignedVector<double> b_at_mark_;
+  std::size_t rows_ = 0;
+  std::variant<Bregman<double>, Bregman<float>> bregman_;
 };
 
 }  // namespace scarp::detail

@@ -76,7 +76,9 @@ void Sweep::run(std::span<const double> u, Offsets offsets, std::span<double> ou
   for_each_strip_run(strips_, reach_, strip_entries_, [&](std::size_t begin, std::size_t end) {
     thread_local AlignedVector<double> buffer;
     for (std::size_t j = begin; j < end; ++j) {
-      for (std::size_t t = 0; t < parts_.size(); ++t) {
+      // Backwards, since a stencil streams the rows into the cache for the scattered reads of the fidelity
+      // before it.
+      for (std::size_t t = parts_.size(); t-- > 0;) {
         const StripOperator* op = parts_[t].strips;
         if (op == nullptr || j >= op->strips() || op->strip(j).count == 0) continue;
         const Piece piece = make_piece(t, j, buffer);

@@ -1,0 +1,256 @@
+#include "scarp/operators/checkers.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "scarp/framework/random.hpp"
+
+namespace scarp {
+namespace {
+
+using Vector = std::vector<double>;
+
+Vector gaussian(Random& random, std::size_t size, double deviation = 1) {
+  Vector v(size);
+  for (double& entry : v) entry = deviation * random.normal();
+  return v;
+}
+
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+double norm(const Vector& v) { return std::sqrt(dot(v, v)); }
+
+/// a + t·b
+Vector along(Vector a, double t, const Vector& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += t * b[i];
+  return a;
+}
+
+/// The worst of many comparisons.
+class Comparison {
+ public:
+  Comparison(std::string subject, double tolerance) : subject_(std::move(subject)), tolerance_(tolerance) {}
+
+  void add(double difference, double size, const std::string& where) {
+    const double error = difference == 0 ? 0 : std::abs(difference) / size;
+    if (error <= worst_) return;
+    worst_ = std::isnan(error) ? std::numeric_limits<double>::infinity() : error;
+    where_ = where;
+  }
+
+  Check verdict() const {
+    if (worst_ <= tolerance_)
+      return {true, worst_, fmt::format("{} is right, to a relative error of {:.1e}", subject_, worst_)};
+    return {false, worst_,
+            fmt::format("{} is wrong, by a relative error of {:.3g}: {}", subject_, worst_, where_)};
+  }
+
+ private:
+  std::string subject_;
+  double tolerance_;
+  double worst_ = 0;
+  std::string where_;
+};
+
+double value_of(const Penalty& penalty, const Vector& group) {
+  const double weight = 1;
+  return penalty.value({group.data(), 1, group.size()}, {&weight, 1});
+}
+
+/// The minimiser of a convex function on [−reach, reach], by ternary search.
+template <class F>
+double line_minimum(F f, double reach) {
+  double low = -reach;
+  double high = reach;
+  while (high - low > 1e-9 * reach) {
+    const double third = (high - low) / 3;
+    f(low + third) < f(high - third) ? high -= third : low += third;
+  }
+  return (low + high) / 2;
+}
+
+/// Descends from the claimed prox along the axes, towards v and 0, and in random directions.
+Vector improved_prox(const Penalty& penalty, const Vector& v, double step, Vector d, Random& random) {
+  const auto cost = [&](const Vector& at) {
+    return step * value_of(penalty, at) + 0.5 * std::pow(norm(along(at, -1, v)), 2);
+  };
+  std::vector<Vector> directions{v, d, along(v, -1, d)};
+  for (std::size_t c = 0; c < v.size(); ++c) {
+    directions.emplace_back(v.size())[c] = 1;
+    directions.push_back(gaussian(random, v.size()));
+  }
+  for (const Vector& direction : directions) {
+    if (!(norm(direction) > 0)) continue;
+    const double t = line_minimum([&](double s) { return cost(along(d, s, direction)); },
+                                  (norm(v) + norm(d)) / norm(direction));
+    if (cost(along(d, t, direction)) < cost(d) - 1e-13 * std::abs(cost(d))) d = along(d, t, direction);
+  }
+  return d;
+}
+
+double spread_about(double scale, Random& random) { return scale * std::pow(10, random.uniform(-2, 2)); }
+
+/// How far a slope lies outside the range between the backward and the forward difference.
+double slope_error(double slope, double before, double at, double after, double h) {
+  const double backward = (at - before) / h;
+  const double forward = (after - at) / h;
+  const double rounding = 1e-15 * std::abs(at) / h;
+  const double excess =
+      std::abs(slope - (forward + backward) / 2) - std::abs(forward - backward) / 2 - rounding;
+  return excess < 0 ? 0 : excess;
+}
+
+}  // namespace
+
+Check check_adjoint(const LinearOperator& op) {
+  Random random(1);
+  Comparison comparison("the adjoint", 1e-11);
+  for (int trial = 0; trial < 4; ++trial) {
+    const Vector u = gaussian(random, op.columns());
+    const Vector v = gaussian(random, op.rows());
+    const Vector ku = op(u);
+    const Vector ktv = op.adjoint(v);
+    // The size of a product with a vector of unit Gaussians.
+    const double typical = norm(ku) + norm(ktv);
+    comparison.add(dot(ku, v) - dot(u, ktv), typical,
+                   fmt::format("<Ku, v> = {:.9g} but <u, K'v> = {:.9g}", dot(ku, v), dot(u, ktv)));
+    Vector twice = ktv;
+    op.add_adjoint(v, twice);
+    comparison.add(norm(along(twice, -2, ktv)), norm(ktv),
+                   "add_adjoint must add to its output, not replace it");
+    Vector overwritten = v;
+    op.apply(u, overwritten);
+    comparison.add(norm(along(overwritten, -1, ku)), typical, "apply must set all of its output");
+  }
+  return comparison.verdict();
+}
+
+Check check_rows(const LinearOperator& op) {
+  Random random(2);
+  Comparison comparison("the matrix", 1e-11);
+  const Vector u = gaussian(random, op.columns());
+  const Vector applied = op(u);
+  Vector errors = applied;
+  SparseRow row;
+  for (std::size_t r = 0; r < errors.size(); ++r) {
+    op.row(r, row);
+    for (std::size_t k = 0; k < row.columns.size(); ++k) errors[r] -= row.values.at(k) * u.at(row.columns[k]);
+  }
+  const auto worst = std::max_element(errors.begin(), errors.end(),
+                                      [](double a, double b) { return std::abs(a) < std::abs(b); });
+  comparison.add(norm(errors), norm(applied),
+                 fmt::format("row {} differs the most from apply", worst - errors.begin()));
+  return comparison.verdict();
+}
+
+Check check_prox(const Penalty& penalty, std::size_t components, double scale) {
+  constexpr std::size_t count = 37;  // one batch, with a remainder for any vector width
+  Random random(3);
+  Comparison comparison("the proximal map", 1e-6);
+  std::vector<Vector> inputs;
+  Vector steps;
+  Vector batch(count * components);
+  for (std::size_t g = 0; g < count; ++g) {
+    inputs.push_back(gaussian(random, components, spread_about(scale, random)));
+    steps.push_back(spread_about(scale, random));
+    for (std::size_t c = 0; c < components; ++c) batch[c * count + g] = inputs[g][c];
+  }
+  penalty.prox({batch.data(), count, components}, steps);
+  std::vector outputs(count, Vector(components));
+  for (std::size_t i = 0; i < batch.size(); ++i) outputs[i % count][i / count] = batch[i];
+
+  for (std::size_t g = 0; g < count; ++g) {
+    const Vector& v = inputs[g];
+    const Vector& d = outputs[g];
+    Vector best = d;
+    if (penalty.is_constraint()) {  // the set is convex, so it holds the segment from d to any other output
+      const Vector chord = along(outputs[(g + 1) % count], -1, d);
+      if (norm(chord) > 0)
+        best = along(d, std::clamp(dot(along(v, -1, d), chord) / dot(chord, chord), 0.0, 1.0), chord);
+    } else {
+      best = improved_prox(penalty, v, steps[g], d, random);
+    }
+    comparison.add(
+        norm(along(best, -1, d)), norm(v) + norm(d),
+        fmt::format("with step {:.6g}, a group starting {:.6g} went to {:.6g}, but {:.6g} is better",
+                    steps[g], v[0], d[0], best[0]));
+  }
+  return comparison.verdict();
+}
+
+Check check_derivatives(const Penalty& penalty, double scale) {
+  Random random(4);
+  Comparison comparison("a derivative", 1e-6);
+  for (int trial = 0; trial < 50; ++trial) {
+    const bool of_norm = penalty.smoothness() == Penalty::Smoothness::of_norm;
+    const double t = (of_norm || trial % 2 == 0 ? 1 : -1) * spread_about(scale, random);
+    const double h = 1e-5 * std::abs(t);
+    const Derivatives before = penalty.derivatives(t - h);
+    const Derivatives at = penalty.derivatives(t);
+    const Derivatives after = penalty.derivatives(t + h);
+    const auto where = [t](const char* name, double given, double expected) {
+      return fmt::format("at {:.6g} the {} is {:.6g}, but should be {:.6g}", t, name, given, expected);
+    };
+    const double value = value_of(penalty, {t});
+    const double slope = (after.value - before.value) / (2 * h);
+    const double curvature = (after.slope - before.slope) / (2 * h);
+    comparison.add(at.value - value, std::abs(value) + std::abs(at.value), where("value", at.value, value));
+    comparison.add(slope_error(at.slope, before.value, at.value, after.value, h),
+                   std::max(std::abs(slope), std::abs(at.slope)), where("slope", at.slope, slope));
+    comparison.add(slope_error(at.curvature, before.slope, at.slope, after.slope, h),
+                   std::max(std::abs(curvature), std::abs(at.slope / t)),
+                   where("curvature", at.curvature, curvature));
+  }
+  return comparison.verdict();
+}
+
+Check check_derivatives(const NonlinearResidual& residual, std::span<const double> u) {
+  Comparison comparison("a derivative", 1e-6);
+  const auto [low, high] = std::minmax_element(u.begin(), u.end());
+  const double h = 1e-6 * (!u.empty() && *high > *low ? *high - *low : 1);
+  std::vector<std::size_t> support;
+  for (std::size_t row = 0; row < residual.rows(); ++row) {
+    residual.support(row, support);
+    Vector values;
+    for (const std::size_t k : support) values.push_back(u[k]);
+    Vector gradient(values.size());
+    const double at = residual.evaluate(row, values, gradient);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      Vector axis(values.size());
+      axis[k] = 1;
+      const double before = residual.evaluate(row, along(values, -h, axis), {});
+      const double after = residual.evaluate(row, along(values, h, axis), {});
+      const double slope = (after - before) / (2 * h);
+      comparison.add(slope_error(gradient[k], before, at, after, h),
+                     std::max(norm(gradient), std::abs(slope)),
+                     fmt::format("row {} has the slope {:.6g} in unknown {}, but should have {:.6g}", row,
+                                 gradient[k], support[k], slope));
+    }
+  }
+  return comparison.verdict();
+}
+
+Check check(const Objective& objective, double scale) {
+  Check closest{.error = -1};
+  for (const Term& term : objective.terms()) {
+    const LinearOperator& op = *term.residual.op;
+    std::vector checks{check_adjoint(op)};
+    if (op.has_rows()) checks.push_back(check_rows(op));
+    if (!term.penalty->fixed_step()) checks.push_back(check_prox(*term.penalty, op.components(), scale));
+    if (term.penalty->smoothness() != Penalty::Smoothness::none)
+      checks.push_back(check_derivatives(*term.penalty, scale));
+    for (Check& result : checks) {
+      result.message = term.name + ": " + result.message;
+      if (!result) return result;
+      if (result.error > closest.error) closest = result;
+    }
+  }
+  return closest;
+}
+
+}  // namespace scarp
