@@ -58,7 +58,10 @@ Residual coefficients(const Space& space) {
 
 }  // namespace
 
-Residual gradient(const Space& space) { return filtered(space, {along_x({-1, 1}), along_y({-1, 1})}); }
+Residual gradient(const Space& space) {
+  if (!space.lattice()) return {space, edge_differences(space)};
+  return filtered(space, {along_x({-1, 1}), along_y({-1, 1})});
+}
 
 Residual second_differences(const Space& space) {
   if (!space.lattice()) return {space, slope_changes(space)};

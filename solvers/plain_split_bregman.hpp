@@ -15,7 +15,7 @@ struct PlainSplitBregmanOptions {
   std::size_t inner_steps = 10;
   /// On the relative primal and dual residuals.
   double tolerance = 1e-4;
-  std::size_t max_iterations = 20000;
+  std::size_t max_iterations = 100000;
   IterationCallback callback;
   /// Default: zero.
   const Solution* warm_start = nullptr;

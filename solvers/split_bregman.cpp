@@ -20,21 +20,22 @@ Solution split_bregman(const Objective& objective, const SplitBregmanOptions& op
   // them.
   const auto span_after = [](std::size_t k) { return std::max<std::size_t>(10, k * 3 / 100 * 10); };
   detail::BregmanIteration iteration(objective, options.tolerance, options.warm_start);
+  constexpr std::size_t long_run = 300;
   std::size_t mark = 0;
   for (std::size_t k = 1; k <= options.max_iterations; ++k) {
     const bool adapts = k == mark + span_after(mark);
     const bool tests = k % (k < 40 ? 5 : 10) == 0 || k == options.max_iterations;
     iteration.step(tests);
     if (!tests) continue;
-    const double residual =
-        iteration.residual(static_cast<double>(span_after(k)) / static_cast<double>(k - mark));
+    const double residual = iteration.residual(k - mark, span_after(k));
     if (detail::should_stop({k, iteration.value(), residual, options.tolerance}, options.callback,
                             solution.summary))
       break;
     // Late on, a polyhedral objective's iterates circle the minimum. Halpern's anchoring draws them to the
     // centre.
-    if (mark >= 300) iteration.pull_to_mark(10.0 / static_cast<double>(k - mark + 10));
+    if (mark >= long_run) iteration.pull_to_mark(10.0 / static_cast<double>(k - mark + 10));
     if (adapts) {
+      if (mark >= long_run) iteration.tighten_majorant();
       iteration.adapt();
       mark = k;
     }

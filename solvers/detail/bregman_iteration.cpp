@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "scarp/solvers/detail/least_squares.hpp"
 #include "scarp/solvers/detail/loops.hpp"
@@ -12,6 +13,8 @@ namespace {
 using State = std::shared_ptr<const std::vector<SplitTerm>>;
 
 constexpr double relaxation = 1.6;
+/// What a V-cycle has on evenly spread data.
+constexpr double usual_looseness = 3;
 
 /// Each term starts with the curvature that it has at a residual typical of its kind.
 std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heights, double tolerance) {
@@ -114,7 +117,7 @@ double BregmanIteration::value() const {
 // F(u) − min F ≤ gap + (Σ Kᵀ y)ᵀ (u − u*). The first part is known; the second is judged by the imbalance of
 // forces, in a norm that weighs smooth errors fully. Gaps in the data hardly show in F, so the heights must
 // also have settled.
-double BregmanIteration::residual(double remaining) const {
+double BregmanIteration::residual(std::size_t elapsed, std::size_t horizon) {
   constexpr double dual_share = 0.3;
   constexpr double movement_share = 0.05;
   const double tiny = 1e-6 * heights_.spread + heights_.negligible() / tolerance_;
@@ -138,10 +141,44 @@ double BregmanIteration::residual(double remaining) const {
         const double change = (u[i] - mark[i]) * unit;
         return change * change * change * change;
       });
-  const double movement = remaining * std::pow(fourth_powers / static_cast<double>(count), 0.25);
-  const double optimality = (gap > 0 ? gap / (std::min(value(), ceiling) + floor) : gap) +
-                            dual_share * std::sqrt(std::abs(imbalance_) / forces);
-  return std::max(optimality + violation, movement_share * movement);
+  const double speed =
+      std::pow(fourth_powers / static_cast<double>(count), 0.25) / static_cast<double>(elapsed);
+  const double primal = (gap > 0 ? gap / (std::min(value(), ceiling) + floor) : gap) + violation;
+  const auto overall = [&](double held_back) {
+    const double dual = std::sqrt(std::abs(imbalance_) / forces * std::max(1.0, held_back / usual_looseness));
+    return std::max(primal + dual_share * dual,
+                    movement_share * speed * std::max(static_cast<double>(horizon), held_back));
+  };
+  // Small steps prove little if the majorant made them small. That costs a sweep to find out.
+  return overall(1) > tolerance_ ? overall(1) : overall(looseness());
+}
+
+std::vector<double> BregmanIteration::energies(std::span<const double> x) const {
+  std::vector<std::pair<std::size_t, double>> parts(sweep_.pieces());
+  sweep_.run(x, Sweep::Offsets::ignored, {}, [&](const Piece& piece) {
+    const Penalty& penalty = *objective_.terms()[piece.term].penalty;
+    const auto curvature = penalty.quadratic();
+    parts[piece.index] = {
+        piece.term,
+        curvature ? 2 * penalty.value(piece.r, piece.weights) / *curvature
+                  : simd_sum(0, piece.size(), [r = piece.r.data](std::size_t i) { return r[i] * r[i]; })};
+  });
+  std::vector<double> totals(terms_.size());
+  for (const auto& [term, energy] : parts) totals[term] += energy;
+  return totals;
+}
+
+double BregmanIteration::looseness() {
+  majorant_->add_solution(0, 1, force_);
+  const std::vector<double> parts = energies(force_);
+  const double exact = std::inner_product(parts.begin(), parts.end(), scales().begin(), 0.0);
+  return exact > 0 ? imbalance_ / exact : 1;
+}
+
+void BregmanIteration::tighten_majorant() {
+  if (!affords_factorization(objective_) || looseness() < 10 * usual_looseness) return;
+  majorant_ = factorized_majorant(objective_);
+  majorant_->set_scales(scales());
 }
 
 void BregmanIteration::adapt() {
@@ -151,13 +188,10 @@ void BregmanIteration::adapt() {
     change[i] = u[i] - mark[i];
     mark[i] = u[i];
   });
-  std::vector<std::pair<std::size_t, double>> parts(sweep_.pieces());
-  sweep_.run(force_, Sweep::Offsets::ignored, {}, [&](const Piece& piece) {
-    parts[piece.index] = {
-        piece.term, simd_sum(0, piece.size(), [r = piece.r.data](std::size_t i) { return r[i] * r[i]; })};
-  });
-  std::vector<double> travelled(terms_.size());
-  for (const auto& [term, squares] : parts) travelled[term] += squares;
+  // Distances are in the majorant's norm. Where that is a diagonal, a larger ρ also brakes the heights.
+  std::vector<double> travelled = energies(force_);
+  for (std::size_t t = 0; t < terms_.size(); ++t)
+    travelled[t] = majorant_->diagonal_energy(t, force_).value_or(travelled[t]);
 
   bool changed = false;
   for (std::size_t t = 0; t < terms_.size(); ++t) {

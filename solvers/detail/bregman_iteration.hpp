@@ -18,10 +18,10 @@ class BregmanIteration {
 
   void step(bool measure);
 
-  /// These two describe the last step that measured. `remaining` is the number of further spans, each as long
-  /// as the one since the last adapt(), over which the heights' movement is extrapolated.
+  /// These two describe the last step, which must have measured. The heights' movement over the `elapsed`
+  /// steps since the mark is extrapolated to `horizon` steps.
   double value() const;
-  double residual(double remaining) const;
+  double residual(std::size_t elapsed, std::size_t horizon);
 
   /// Moves each ρ towards ‖Δy‖/‖K Δu‖ since the last mark, which evens out the distances that the multipliers
   /// y and the heights have to travel, and sets a new mark.
@@ -29,12 +29,20 @@ class BregmanIteration {
   /// Moves the iterate this share of the way back to the mark.
   void pull_to_mark(double share);
 
+  /// Replaces the multigrid by a factorisation, if it is what holds the iteration back and that is
+  /// affordable.
+  void tighten_majorant();
+
   /// Ends the iteration, and fills in u, the objective and the state.
   void finish(Solution& solution);
 
  private:
   std::vector<double> scales() const;
   void start_from_least_squares();
+  /// ‖K_t x‖² for each term, with a quadratic term's weights.
+  std::vector<double> energies(std::span<const double> x) const;
+  /// xᵀ M x / xᵀ H x for the last step x: by how much the majorant M held it back.
+  double looseness();
 
   const Objective& objective_;
   double tolerance_;

@@ -24,11 +24,10 @@ Solution run(Solution (*solver)(const Objective&, const Options&), const Objecti
 
 /// CG slows down under a very weak regularizer. If it does, a grid that can be factorised is.
 Solution solve_quadratic(const Objective& objective, const MinimizeOptions& options) {
-  constexpr std::size_t most_to_factorize = 300'000;
   constexpr std::size_t patience = 300;
   if (!takes("cholesky", objective)) return run(conjugate_gradient, objective, options);
   if (prefers_factorization(objective)) return run(cholesky, objective, options);
-  if (objective.unknowns() > most_to_factorize || options.max_iterations.value_or(patience + 1) <= patience) {
+  if (!affords_factorization(objective) || options.max_iterations.value_or(patience + 1) <= patience) {
     return run(conjugate_gradient, objective, options);
   }
   MinimizeOptions trial = options;

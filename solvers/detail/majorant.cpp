@@ -144,6 +144,13 @@ class MultigridMajorant final : public Majorant {
                          std::size_t i) { out[i] = keep * out[i] + scale * x[i]; });
   }
 
+  std::optional<double> diagonal_energy(std::size_t term, std::span<const double> change) const override {
+    const std::vector<double>& diagonal = parts_[term].diagonal;
+    if (diagonal.empty()) return std::nullopt;
+    return sum(diagonal.size(),
+               [d = diagonal.data(), x = change.data()](std::size_t i) { return d[i] * x[i] * x[i]; });
+  }
+
  private:
   struct Part {
     SeparableSum stencil;
@@ -177,6 +184,16 @@ std::unique_ptr<Majorant> factorized_majorant(const Objective& objective) {
 std::unique_ptr<Majorant> multigrid_majorant(const Objective& objective, double height,
                                              std::size_t smoothing_steps) {
   return std::make_unique<MultigridMajorant>(objective, height, smoothing_steps);
+}
+
+bool affords_factorization(const Objective& objective) {
+  constexpr std::size_t most_unknowns = 300'000;
+  constexpr std::size_t widest_reach = 3;
+  return objective.unknowns() <= most_unknowns &&
+         std::all_of(objective.terms().begin(), objective.terms().end(), [](const Term& term) {
+           return term.residual.op->has_rows() &&
+                  (as_stencil(term) == nullptr || as_stencil(term)->reach() <= widest_reach);
+         });
 }
 
 bool prefers_factorization(const Objective& objective) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,6 +21,11 @@ class Majorant {
   virtual void set_scales(std::span<const double> scales) = 0;
   /// Computes x = M⁻¹ g, and returns gᵀ x.
   virtual double solve(std::span<const double> g) = 0;
+  /// Δᵀ D Δ, if the term's K is bounded by a diagonal D; otherwise nothing.
+  virtual std::optional<double> diagonal_energy(std::size_t /*term*/,
+                                                std::span<const double> /*change*/) const {
+    return std::nullopt;
+  }
   /// out = keep · out + factor · x
   virtual void add_solution(double keep, double factor, std::span<double> out) const = 0;
 };
@@ -31,6 +37,9 @@ std::unique_ptr<Majorant> factorized_majorant(const Objective& objective);
 /// x.
 std::unique_ptr<Majorant> multigrid_majorant(const Objective& objective, double height,
                                              std::size_t smoothing_steps);
+
+/// Whether every operator has rows, and the grid is small enough to factorise in seconds.
+bool affords_factorization(const Objective& objective);
 
 /// Whether the first of the two is the better: for a small or thin lattice, a network, or differences that
 /// are not stencils.

@@ -77,7 +77,7 @@ TEST_CASE("the piecewise-linear framelet has the published filters and takes ban
   const std::vector<double> impulse{0, 0, 1, 0, 0};
   const double r = std::sqrt(2.0) / 4;
   CHECK(max_difference((*framelet_transform(unit_grid(5)).op)(impulse),
-                       std::vector{0, r, 0, -r, 0., 0., -0.25, 0.5, -0.25, 0., 0., 0.25, 0.5, 0.25, 0.}) <
+                       std::vector{0., r, 0., -r, 0., 0., -0.25, 0.5, -0.25, 0., 0., 0.25, 0.5, 0.25, 0.}) <
         1e-15);
   CHECK(relative_error(framelet(unit_grid(5), {.lowpass = 7, .band_weights = {2, 3}}).value(impulse),
                        4 * r + 3 + 7) < 1e-15);

@@ -225,10 +225,10 @@ TEST_CASE("tgv lies below both tv and hessian, and keeps a ramp with a jump") {
   const Grid grid = unit_grid(100);
   const auto truth = on_nodes(grid, [](double x, double) { return x < 0.5 ? x : 2 - x; });
   const Objective fidelity = l1(sample(grid, grid.nodes(truth)));
-  const Solution solution = minimize(fidelity + 2 * tgv(grid, 3), {.tolerance = 1e-6});
+  const Solution solution = minimize(fidelity + 0.5 * tgv(grid, 3), {.tolerance = 1e-6});
   CHECK(max_difference(std::span(solution.u).first(100), truth) < 1e-3);
-  CHECK(solution.summary.objective < 0.9 * minimize(fidelity + 2 * tv(grid)).summary.objective);
-  CHECK(solution.summary.objective < 0.9 * minimize(fidelity + 6 * hessian(grid)).summary.objective);
+  CHECK(solution.summary.objective < 0.9 * minimize(fidelity + 0.5 * tv(grid)).summary.objective);
+  CHECK(solution.summary.objective < 0.9 * minimize(fidelity + 1.5 * hessian(grid)).summary.objective);
 }
 
 TEST_CASE("reweighting gives an edge its height back, and lets go of outliers") {
