@@ -1,5 +1,7 @@
 #include "scarp/operators/network.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include "scarp/framework/errors.hpp"
@@ -31,6 +33,15 @@ OperatorPointer cell_by_cell(const Space& space, AddRows add_rows) {
 }
 
 }  // namespace
+
+Grid network_grid(const Points& points, const Region& region) {
+  if (points.is_curve()) return Grid::suited_to(points, region);  // which Space then refuses for trn
+  Grid::over(region, 2, 2).validate();
+  const double cells = std::max(1.0, static_cast<double>(points.size()) / 32);
+  const double aspect = std::clamp((region.x1 - region.x0) / (region.y1 - region.y0), 1 / cells, cells);
+  const auto nodes = [](double count) { return static_cast<std::size_t>(std::lround(count)) + 1; };
+  return Grid::over(region, nodes(std::sqrt(cells * aspect)), nodes(std::sqrt(cells / aspect)));
+}
 
 // The Cauchy-Crofton formula with four directions. A side on the boundary borders one cell, so it counts
 // half.

@@ -5,6 +5,10 @@
 
 namespace scarp {
 
+/// A grid for the `trn` basis with about eight points to a triangle, so that evenly spread points determine
+/// every height without a regularizer. Its cells are as near to square as the region allows.
+Grid network_grid(const Points& points, const Region& region);
+
 // Differences on the `trn` basis, whose heights form no lattice for a stencil. Like a stencil's, they are per
 // cell, and they are scaled so that a regularizer's weight means the same on every basis. Both functions
 // throw InputError for another basis.

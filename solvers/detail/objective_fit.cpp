@@ -6,12 +6,18 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/operators/network.hpp"
 #include "scarp/solvers/tls/detail/tls_fit.hpp"
 
 namespace scarp::detail {
 namespace {
 
 using WarmStart = std::shared_ptr<const Solution>;
+
+Grid default_grid(const Points& points, Basis basis) {
+  return basis == Basis::trn ? network_grid(points, Region::bounding(points.sites()))
+                             : Grid::suited_to(points);
+}
 
 /// The points in the grid's region, or nothing if that is all of them.
 std::optional<Points> clipped_to(const Grid& grid, const Points& points) {
@@ -62,7 +68,7 @@ Report report_of(const Summary& summary) {
 
 Fit fit_objective(const Points& points, const std::vector<Call>& terms, const FitOptions& options,
                   const Catalogue& catalogue) {
-  const Space space(options.grid ? *options.grid : Grid::suited_to(points), options.basis);
+  const Space space(options.grid ? *options.grid : default_grid(points, options.basis), options.basis);
   const std::optional<Points> clipped = clipped_to(space.grid(), points);
   const Points& used = clipped ? *clipped : points;
 

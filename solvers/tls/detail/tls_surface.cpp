@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/random.hpp"
 #include "scarp/framework/statistics.hpp"
+#include "scarp/solvers/detail/abilities.hpp"
 #include "scarp/solvers/detail/smooth_term.hpp"
 #include "scarp/solvers/tls/detail/selected_inverse.hpp"
 
@@ -24,6 +27,30 @@ void for_each_row(const Term& term, const std::vector<double>& u, Use use) {
   }
 }
 
+void add_square(const SparseRow& row, double factor, SymmetricMatrix& sum) {
+  for (std::size_t a = 0; a < row.columns.size(); ++a) {
+    for (std::size_t b = 0; b < row.columns.size(); ++b) {
+      sum.add(row.columns[a], row.columns[b], factor * row.values[a] * row.values[b]);
+    }
+  }
+}
+
+SymmetricMatrix hessian_at(const Objective& objective, const std::vector<double>& u) {
+  SymmetricMatrix hessian(u.size());
+  for (const Term& term : objective.terms()) {
+    for_each_row(term, u, [&](const SparseRow& row, double /*residual*/) { add_square(row, 1, hessian); });
+  }
+  return hessian;
+}
+
+/// A term whose curvature is unknown, or null.
+const Term* first_not_smooth(const Objective& objective) {
+  for (const Term& term : objective.terms()) {
+    if (term.reweighting.rounds > 0 || !takes("ceres", Objective(term))) return &term;
+  }
+  return nullptr;
+}
+
 /// The rows that give the surface's heights at its nodes.
 std::vector<SparseRow> node_rows(const Space& space, const Points& nodes) {
   std::vector<SparseRow> rows(nodes.size());
@@ -36,11 +63,6 @@ std::vector<SparseRow> node_rows(const Space& space, const Points& nodes) {
     }
   }
   return rows;
-}
-
-std::size_t count_weighted(const Points& points) {
-  return points.size() -
-         static_cast<std::size_t>(std::count(points.weights.begin(), points.weights.end(), 0.0));
 }
 
 }  // namespace
@@ -80,36 +102,22 @@ Residuals TlsSurface::residuals(const Points& points) const {
 }
 
 Points TlsSurface::uncertainty() const {
-  for (const Term& term : objective_.terms()) {
-    if (term.penalty->smoothness() != Penalty::Smoothness::none && term.reweighting.rounds == 0) continue;
+  if (const Term* rough = first_not_smooth(objective_)) {
     throw InputError(fmt::format(
-        "standard deviations need smooth terms, such as spline or huber-tv, and {} is not one", term.name));
+        "standard deviations need smooth terms, such as spline or huber-tv, and {} is not one", rough->name));
   }
-  SymmetricMatrix hessian(u_.size());
-  const auto add_square = [&](const SparseRow& row, double factor) {
-    for (std::size_t a = 0; a < row.columns.size(); ++a) {
-      for (std::size_t b = 0; b < row.columns.size(); ++b) {
-        hessian.add(row.columns[a], row.columns[b], factor * row.values[a] * row.values[b]);
-      }
-    }
-  };
-  for (const Term& term : objective_.terms()) {
-    for_each_row(term, u_, [&](const SparseRow& row, double /*residual*/) { add_square(row, 1); });
-  }
+  SymmetricMatrix hessian = hessian_at(objective_, u_);
   Points nodes = space().basis() == Basis::trn ? mesh()->vertices : space().grid().nodes();
   const std::vector<SparseRow> rows = node_rows(space(), nodes);
-  for (const SparseRow& row : rows) add_square(row, 0);
+  for (const SparseRow& row : rows) add_square(row, 0, hessian);
   const SelectedInverse inverse(hessian);
 
   double unit_variance = fidelity().weight;
   if (fitted_points().covariances.empty()) {
-    // The scatter gives the scale. The leverages add up to the degrees of freedom that the fit has used.
     double squares = 0;
-    auto spare = static_cast<double>(count_weighted(fitted_points()));
-    for_each_row(fidelity(), u_, [&](const SparseRow& row, double residual) {
-      squares += residual * residual;
-      spare -= inverse.quadratic_form(row);
-    });
+    for_each_row(fidelity(), u_,
+                 [&](const SparseRow& /*row*/, double residual) { squares += residual * residual; });
+    const double spare = degrees_of_freedom();
     if (spare < 0.5)
       throw InputError("the surface passes through every point, so their scatter is unknown; give --sigma");
     unit_variance = squares / spare;
@@ -117,6 +125,37 @@ Points TlsSurface::uncertainty() const {
   for (std::size_t i = 0; i < nodes.size(); ++i)
     nodes.z[i] = std::sqrt(unit_variance * inverse.quadratic_form(rows[i]));
   return nodes;
+}
+
+// A smooth regularizer leaves the fit fewer than it has unknowns: the trace of J H⁻¹ Jᵀ, which is the mean of
+// eᵀ J H⁻¹ Jᵀ e over random signs e (Hutchinson).
+double TlsSurface::degrees_of_freedom() const {
+  const std::vector<double>& weights = fitted_points().weights;
+  const auto count =
+      static_cast<double>(fitted_points().size() - std::count(weights.begin(), weights.end(), 0.0));
+  if (objective_.terms().size() == 1 || first_not_smooth(objective_) != nullptr) {
+    return count - static_cast<double>(space().size());
+  }
+  const std::size_t probes = std::clamp<std::size_t>(200'000 / u_.size(), 4, 64);
+  std::vector<std::vector<double>> pulls(probes, std::vector<double>(u_.size()));
+  Random random(0);
+  for_each_row(fidelity(), u_, [&](const SparseRow& row, double /*residual*/) {
+    std::uint64_t signs = random.bits();
+    for (std::vector<double>& pull : pulls) {
+      const double sign = (signs & 1U) != 0 ? 1 : -1;
+      for (std::size_t k = 0; k < row.columns.size(); ++k) pull[row.columns[k]] += sign * row.values[k];
+      signs >>= 1U;
+    }
+  });
+  SparseCholesky factor;
+  factor.factorize(hessian_at(objective_, u_));
+  double used = 0;
+  for (const std::vector<double>& pull : pulls) {
+    std::vector<double> response = pull;
+    factor.solve(response);
+    used = std::inner_product(pull.begin(), pull.end(), response.begin(), used);
+  }
+  return count - used / static_cast<double>(probes);
 }
 
 Notes TlsSurface::notes() const {
@@ -131,8 +170,9 @@ Notes TlsSurface::notes() const {
   }
   Notes notes{.details = {{"chi_square", chi_square}, {"points_astray", strays}}};
   if (residual.wants_reassignment()) notes.details["points_reassigned"] = residual.moved();
-  if (const std::size_t count = count_weighted(points); count > space().size()) {
-    notes.details["reduced_chi_square"] = chi_square / static_cast<double>(count - space().size());
+  if (const double spare = degrees_of_freedom(); spare >= 0.5) {
+    notes.details["degrees_of_freedom"] = spare;
+    notes.details["reduced_chi_square"] = chi_square / spare;
   }
   if (points.covariances.empty()) {
     notes.warnings.emplace_back(

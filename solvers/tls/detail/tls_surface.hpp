@@ -25,6 +25,8 @@ class TlsSurface : public BasisSurface {
   Notes notes() const;
 
  private:
+  /// The points that have a weight, less the degrees of freedom that the fit has used.
+  double degrees_of_freedom() const;
   const Term& fidelity() const { return objective_.terms()[term_]; }
   const Points& fitted_points() const { return moves_points(fidelity())->points(); }
 
