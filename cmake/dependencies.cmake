@@ -11,3 +11,11 @@ find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 add_library(scarp_cholmod INTERFACE IMPORTED)
 target_include_directories(scarp_cholmod INTERFACE ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(scarp_cholmod INTERFACE ${CHOLMOD_LIBRARY})
+
+# For X3P and PCD. Debian's CMake package of libzip needs its command-line tools, which pkg-config does not.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(scarp_file_libraries REQUIRED IMPORTED_TARGET libzip>=1.6 pugixml libmd liblzf)
+option(SCARP_WITH_GDAL "Read and write GeoTIFF, netCDF and PNG, if GDAL is found" ON)
+if(SCARP_WITH_GDAL)
+  find_package(GDAL CONFIG QUIET)
+endif()

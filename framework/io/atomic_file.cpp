@@ -65,7 +65,7 @@ AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
     descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   } while (descriptor_ < 0 && errno == EEXIST);
   if (descriptor_ < 0) throw InputError(cannot_write(path_, errno));
-  if (replaces) ::fchmod(descriptor_, old.st_mode & 0777);
+  if (replaces) permissions_ = static_cast<fs::perms>(old.st_mode) & fs::perms::all;
 }
 
 AtomicFile::~AtomicFile() {
@@ -82,6 +82,8 @@ void AtomicFile::write(std::string_view bytes) {
 }
 
 void AtomicFile::commit() {
+  std::error_code ignored;
+  if (permissions_) fs::permissions(temporary_, *permissions_, ignored);
   if (::close(std::exchange(descriptor_, -1)) != 0 ||
       (temporary_ != path_ && ::rename(temporary_.c_str(), path_.c_str()) != 0)) {
     throw Error(cannot_write(path_, errno));

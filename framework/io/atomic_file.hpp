@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -26,6 +27,8 @@ class AtomicFile {
 
   /// Appends, without a buffer: pass large pieces. Throws Error if it fails, as on a full disk.
   void write(std::string_view bytes);
+  /// Where the file will be.
+  const std::filesystem::path& path() const { return path_; }
   /// For a library or a program that wants a name to write to, in place of write().
   const std::filesystem::path& temporary_path() const { return temporary_; }
   void commit();
@@ -34,6 +37,7 @@ class AtomicFile {
   std::filesystem::path path_;
   std::filesystem::path temporary_;
   int descriptor_ = -1;
+  std::optional<std::filesystem::perms> permissions_;
 };
 
 /// The three steps above in one.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,6 +19,8 @@ struct Metadata {
   /// Such as "m" or "µm"; empty if unknown.
   std::string xy_unit;
   std::string z_unit;
+  /// The instrument and the occasion, under X3P's names: "Date", "Instrument/Model" and so on.
+  std::map<std::string, std::string> measurement;
 
   bool operator==(const Metadata&) const = default;
 };
@@ -43,5 +46,9 @@ struct Raster {
   std::vector<double> heights;
   Metadata metadata;
 };
+
+/// The heights on the dataset's own grid or, if it has none, on the regular grid that its points lie on.
+/// Nothing is interpolated: throws InputError for scattered points.
+Raster to_raster(const Dataset& dataset);
 
 }  // namespace scarp

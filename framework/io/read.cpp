@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string_view>
 
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/io/detail/gdal.hpp"
 #include "scarp/framework/io/detail/readers.hpp"
 #include "scarp/framework/io/detail/strings.hpp"
 
@@ -27,18 +29,54 @@ struct Reader {
   Dataset (*read_sites)(const Source&, std::size_t, const ReadOptions&) = nullptr;
 };
 
-constexpr std::array readers{Reader{".npy", [](std::string_view b) { return b.starts_with("\x93NUMPY"); },
-                                    read_npy, columns | matrix, read_npy_sites},
-                             // READERS
-                             Reader{"text", [](std::string_view) { return true; }, read_text,
-                                    columns | matrix | text_options, read_text_sites}};
+bool starts_with_any(std::string_view bytes, std::initializer_list<std::string_view> prefixes) {
+  return std::any_of(prefixes.begin(), prefixes.end(),
+                     [bytes](std::string_view prefix) { return bytes.starts_with(prefix); });
+}
+
+bool needs_gdal(std::string_view bytes) {
+  return starts_with_any(
+      bytes, {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv, "\x89PNG", "CDF\1", "CDF\2", "CDF\5", "\x89HDF"});
+}
+
+using Bytes = std::string_view;
+
+/// The first that recognises a file reads it.
+constexpr std::array readers{
+    Reader{".npy", [](Bytes b) { return b.starts_with("\x93NUMPY"); }, read_npy, columns | matrix,
+           read_npy_sites},
+    Reader{"raster", needs_gdal, read_with_gdal, columns},
+    Reader{"LAS", [](Bytes b) { return b.starts_with("LASF"); }, read_las, classes},
+    Reader{"X3P", [](Bytes b) { return b.starts_with("PK\3\4"); }, read_x3p},
+    Reader{"SDF",
+           [](Bytes b) {
+             return starts_with_any(b, {"aISO-", "bISO-", "aBCR-", "bBCR-"});
+           },
+           read_sdf},
+    Reader{".sur",
+           [](Bytes b) {
+             return starts_with_any(b, {"DIGITAL SURF", "DSCOMPRESSED"});
+           },
+           read_sur},
+    Reader{"PLY",
+           [](Bytes b) {
+             return starts_with_any(b, {"ply\n", "ply\r", "ply "});
+           },
+           read_ply, columns},
+    Reader{"PCD", is_pcd, read_pcd, columns},
+    Reader{"PGM and PFM", is_netpbm, read_netpbm},
+    Reader{"ESRI ASCII", is_esri_ascii, read_esri_ascii},
+    Reader{"OBJ", is_obj, read_obj},
+    Reader{"text", [](Bytes) { return true; }, read_text, columns | matrix | text_options, read_text_sites}};
 
 /// Files that people bring, and that need another program first.
 void refuse_foreign(std::string_view bytes) {
   if (bytes.empty()) throw InputError("it is empty");
-  for (const std::string_view magic : {"\x1F\x8B"sv, "BZh9"sv, "\xFD\x37zXZ"sv, "\x28\xB5\x2F\xFD"sv}) {
-    if (bytes.starts_with(magic))
-      throw InputError("it is compressed; unpack it first, or pipe it in and give - as the input");
+  if (starts_with_any(bytes, {"\x1F\x8B", "BZh9", "\xFD\x37zXZ", "\x28\xB5\x2F\xFD"})) {
+    throw InputError("it is compressed; unpack it first, or pipe it in and give - as the input");
+  }
+  if (starts_with_any(bytes, {"DSAA", "DSBB", "DSRB", "north:"})) {
+    throw InputError("it is a Surfer or GRASS grid; make a GeoTIFF of it with gdal_translate");
   }
   if (bytes.starts_with("\xD0\xCF\x11\xE0"))
     throw InputError("it is an Office document; save the sheet as CSV");
@@ -77,7 +115,13 @@ void warn_of_undeclared_nodata(Dataset& dataset) {
   const auto [lowest, highest] = std::minmax_element(z.begin(), z.end());
   const double suspect = *highest > 1e30 ? *highest : *lowest;
   const std::array usual{-999.0, -999.25, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0};
-  if (std::abs(suspect) > 1e30 || std::count(usual.begin(), usual.end(), suspect) > 0) {
+  // Depth images mark their holes with 0, well below every other level.
+  const auto is_level = [](double height) {
+    return height == 0 || (height >= 16 && height == std::floor(height));
+  };
+  const bool has_holes =
+      dataset.grid && suspect == 0 && *highest > 0 && std::all_of(z.begin(), z.end(), is_level);
+  if (has_holes || std::abs(suspect) > 1e30 || std::count(usual.begin(), usual.end(), suspect) > 0) {
     dataset.notes.warnings.push_back(
         fmt::format("{0} of the heights are {1}; if that means \"not measured\", give --nodata {1}",
                     std::count(z.begin(), z.end(), suspect), suspect));
@@ -112,6 +156,7 @@ Dataset read_any(const Source& source, const ReadOptions& options) {
 }  // namespace detail
 
 Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) {
+  if (!options.crs.empty() && detail::has_gdal()) detail::check_crs(options.crs);
   return detail::with_source(path,
                              [&](const detail::Source& source) { return detail::read_any(source, options); });
 }

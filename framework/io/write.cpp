@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/io/detail/gdal.hpp"
 #include "scarp/framework/io/detail/strings.hpp"
 #include "scarp/framework/io/detail/writers.hpp"
 
@@ -17,6 +18,8 @@ namespace {
 using namespace detail;
 namespace fs = std::filesystem;
 
+using MeshWriter = void (*)(AtomicFile&, const Points&, Triangles, const Metadata&);
+
 /// A format holds the kinds of result for which it has a function.
 struct Writer {
   std::string_view extension;
@@ -24,7 +27,7 @@ struct Writer {
   bool takes_curves = false;
   void (*columns)(AtomicFile&, const Columns&) = nullptr;
   void (*points)(AtomicFile&, const Points&, const Metadata&) = nullptr;
-  void (*mesh)(AtomicFile&, const Mesh&) = nullptr;
+  MeshWriter mesh = nullptr;
   /// Throws InputError if the format cannot hold this grid, or cannot be written here.
   void (*check)(const Grid&) = nullptr;
 
@@ -90,10 +93,38 @@ constexpr Writer spaced_text(std::string_view extension) {
           points_as_columns<columns_as_text<' '>>};
 }
 
+template <MeshWriter write>
+constexpr Writer mesh_format(std::string_view extension) {
+  return {.extension = extension,
+          .raster =
+              [](AtomicFile& file, const Raster& raster, Notes& /*notes*/) {
+                const Mesh mesh = triangulated(raster);
+                write(file, mesh.vertices, mesh.triangles, raster.metadata);
+              },
+          .points = [](AtomicFile& file, const Points& points,
+                       const Metadata& metadata) { write(file, points, {}, metadata); },
+          .mesh = write};
+}
+
+void check_gdal(const Grid& /*grid*/) { require_gdal(); }
+
 constexpr std::array writers{
-    Writer{".csv", raster_as_text<','>, true, columns_as_text<','>, points_as_csv}, spaced_text(".xyz"),
-    spaced_text(".txt"), Writer{".npy", write_npy, true, write_npy, points_as_columns<write_npy>},
-    // WRITERS
+    Writer{".csv", raster_as_text<','>, true, columns_as_text<','>, points_as_csv},
+    spaced_text(".xyz"),
+    spaced_text(".txt"),
+    Writer{".npy", write_npy, true, write_npy, points_as_columns<write_npy>},
+    Writer{.extension = ".tif", .raster = write_geotiff, .check = check_gdal},
+    Writer{.extension = ".tiff", .raster = write_geotiff, .check = check_gdal},
+    Writer{.extension = ".nc", .raster = write_netcdf, .check = check_gdal},
+    Writer{.extension = ".grd", .raster = write_netcdf, .check = check_gdal},
+    Writer{.extension = ".asc", .raster = write_esri_ascii, .check = check_square_cells},
+    Writer{.extension = ".png", .raster = write_png, .check = check_gdal},
+    Writer{.extension = ".pgm", .raster = write_pgm},
+    Writer{.extension = ".pfm", .raster = write_pfm},
+    Writer{.extension = ".x3p", .raster = write_x3p, .takes_curves = true},
+    Writer{.extension = ".sdf", .raster = write_sdf, .takes_curves = true},
+    mesh_format<write_ply>(".ply"),
+    mesh_format<write_obj>(".obj"),
 };
 
 const Writer* find_writer(const fs::path& path) {
@@ -162,11 +193,6 @@ void write_to_stream(std::ostream& out, const Rows& rows) {
 
 }  // namespace
 
-Columns detail::coordinates_of(const Points& points) {
-  if (points.is_curve()) return {{"x", points.x}, {"z", points.z}};
-  return {{"x", points.x}, {"y", points.y}, {"z", points.z}};
-}
-
 void check_output(const fs::path& path, OutputKind kind, const std::vector<fs::path>& inputs) {
   writer_for(path, kind);
   check_writable(path, inputs);
@@ -177,9 +203,9 @@ void check_output(const fs::path& path, const Grid& grid, const std::vector<fs::
   check_writable(path, inputs);
 }
 
-bool is_mesh_format(const fs::path& path) {
+bool can_hold(const fs::path& path, OutputKind kind) {
   const Writer* writer = find_writer(path);
-  return writer != nullptr && writer->holds(OutputKind::mesh);
+  return writer != nullptr && writer->holds(kind);
 }
 
 Notes write_raster(const fs::path& path, const Raster& raster) {
@@ -206,7 +232,7 @@ void write_points(const fs::path& path, const Points& points, const Metadata& me
   file.commit();
 }
 
-void write_mesh(const fs::path& path, const Mesh& mesh) {
+void write_mesh(const fs::path& path, const Mesh& mesh, const Metadata& metadata) {
   const Writer& writer = writer_for(path, OutputKind::mesh);
   if (mesh.vertices.is_curve()) throw InputError("a mesh's vertices need x, y and z");
   mesh.vertices.validate();
@@ -216,7 +242,7 @@ void write_mesh(const fs::path& path, const Mesh& mesh) {
       throw InputError(fmt::format("a triangle uses vertex {} of {}", last, mesh.vertices.size()));
   }
   AtomicFile file(path);
-  writer.mesh(file, mesh);
+  writer.mesh(file, mesh.vertices, mesh.triangles, metadata);
   file.commit();
 }
 

@@ -33,15 +33,15 @@ void check_output(const std::filesystem::path& path, OutputKind kind,
 void check_output(const std::filesystem::path& path, const Grid& grid,
                   const std::vector<std::filesystem::path>& inputs = {});
 
-/// Whether the format stores triangles, so that a surface's own mesh() suits it better than a Raster.
-bool is_mesh_format(const std::filesystem::path& path);
+/// Whether the extension names a format that can hold this kind of result.
+bool can_hold(const std::filesystem::path& path, OutputKind kind);
 
 /// A mesh format gets two triangles to a cell, and none at a node without a height.
 /// The warnings say what the format could not keep, as when PNG rounds the heights.
 Notes write_raster(const std::filesystem::path& path, const Raster& raster);
 /// A height may be NaN. A .csv file also gets the weights and covariances.
 void write_points(const std::filesystem::path& path, const Points& points, const Metadata& metadata = {});
-void write_mesh(const std::filesystem::path& path, const Mesh& mesh);
+void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const Metadata& metadata = {});
 
 /// A view of one column of a table.
 struct NamedColumn {

@@ -57,9 +57,11 @@ std::string_view bytes_of(const std::vector<Number>& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(Number)};
 }
 
+/// Returns the end of what it wrote.
 template <class Number>
-void append_bytes(std::string& bytes, Number value) {
-  bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+char* put_bytes(char* out, Number value) {
+  std::memcpy(out, &value, sizeof value);
+  return out + sizeof value;
 }
 
 }  // namespace scarp::detail

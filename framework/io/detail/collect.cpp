@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/io/detail/strings.hpp"
 #include "scarp/framework/io/memory.hpp"
 
 namespace scarp::detail {
@@ -92,8 +93,22 @@ void add_row(std::span<const double> row, const Selection& selection, std::optio
   if (selection.weight) points.weights.push_back(weight);
 }
 
+double tidied(double value, double magnitude) {
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::abs(magnitude);
+  if (std::abs(value) <= rounding) return 0;
+  for (const int digits : {4, 8, 12}) {
+    const double decimal = to_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
+    if (std::abs(decimal - value) <= rounding) return decimal;
+  }
+  return value;
+}
+
 Axis stepped_axis(double first, double step, std::size_t nodes) {
-  return {first, nodes > 1 ? first + step * static_cast<double>(nodes - 1) : first, nodes};
+  const double last = nodes > 1 ? first + step * static_cast<double>(nodes - 1) : first;
+  if (!std::isfinite(last))
+    throw InputError(fmt::format("its grid starts at {} with a spacing of {}", first, step));
+  const double magnitude = std::max(std::abs(first), std::abs(last));
+  return {tidied(first, magnitude), tidied(last, magnitude), nodes};
 }
 
 void check_size(std::size_t nx, std::size_t ny) {
@@ -109,9 +124,7 @@ void set_heights(Axis x, Axis y, std::span<const double> heights, std::optional<
                  Dataset& dataset) {
   if (heights.size() < 2) throw InputError("it holds a single height");
   if (x.nodes == 1) std::swap(x, y);
-  const auto ascending = [](const Axis& axis) {
-    return axis.last < axis.first ? Axis{axis.last, axis.first, axis.nodes} : axis;
-  };
+  const auto ascending = [](const Axis& axis) { return axis.last < axis.first ? reversed(axis) : axis; };
   const Grid grid{ascending(x), y.nodes == 1 ? Axis{} : ascending(y)};
   if (x.first == x.last || (y.nodes > 1 && y.first == y.last)) throw InputError("its grid's spacing is zero");
   grid.validate();

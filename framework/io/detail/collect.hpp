@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <span>
 
@@ -11,13 +12,21 @@
 
 namespace scarp::detail {
 
+constexpr double no_height = std::numeric_limits<double>::quiet_NaN();
+
 /// Adds a row to the points, or counts it as skipped. Only the selected entries of `row` are read.
 /// Throws InputError for an impossible weight or covariance, or a site without a coordinate.
 void add_row(std::span<const double> row, const Selection& selection, std::optional<double> nodata,
              Dataset& dataset);
 
+/// The decimal of up to 12 digits that differs from the value only by the rounding of numbers of this
+/// magnitude, if there is one: 6.3 for 6.299999999999999. It undoes the arithmetic between corners and
+/// centres.
+double tidied(double value, double magnitude);
+
 /// The axis of `nodes` nodes from `first`, `step` apart. The step may be negative.
 Axis stepped_axis(double first, double step, std::size_t nodes);
+inline Axis reversed(const Axis& axis) { return {axis.last, axis.first, axis.nodes}; }
 
 /// Throws InputError unless a file's nx by ny heights are some, within the limit, and fit in memory as
 /// points.

@@ -93,9 +93,9 @@ Dataset as_matrix(const Array& array, const ReadOptions& options) {
 void write_header(AtomicFile& file, const std::string& shape) {
   constexpr std::size_t alignment = 64;
   std::string header = fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}), }}", shape);
-  std::string bytes("\x93NUMPY\x01\x00", 8);
-  header.append(alignment - 1 - (bytes.size() + 2 + header.size()) % alignment, ' ') += '\n';
-  append_bytes(bytes, static_cast<std::uint16_t>(header.size()));
+  std::string bytes("\x93NUMPY\x01\0\0\0", 10);
+  header.append(alignment - 1 - (bytes.size() + header.size()) % alignment, ' ') += '\n';
+  put_bytes(&bytes[8], static_cast<std::uint16_t>(header.size()));
   file.write(bytes + header);
 }
 

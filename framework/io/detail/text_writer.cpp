@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "scarp/framework/io/detail/binary.hpp"
 #include "scarp/framework/io/detail/strings.hpp"
 #include "scarp/framework/io/detail/writers.hpp"
 #include "scarp/framework/parallel.hpp"
@@ -78,8 +79,7 @@ void write_doubles(AtomicFile& file, const Columns& columns) {
   write_rows(sink_of(file), columns.front().values.size(), columns.size() * sizeof(double),
              [&](char* out, std::size_t row) {
                for (const NamedColumn& column : columns) {
-                 std::memcpy(out, &column.values[row], sizeof(double));
-                 out += sizeof(double);
+                 out = put_bytes(out, column.values[row]);
                }
                return out;
              });
