@@ -39,6 +39,10 @@ Command fit_command();
 
 Command scene_command();
 
+Command info_command();
+
+Command convert_command();
+
 Command list_command();
 
 Command shape_command();

@@ -128,7 +128,7 @@ void FitOutputs::write_heights(const Dataset& data, const Raster& raster, Fit& f
     return output_ ? write_points(*output_, result, data.metadata) : write_xyz(std::cout, result);
   }
   if (!output_) return write_xyz(std::cout, raster);
-  std::optional<Mesh> mesh = is_mesh_format(*output_) ? fit.surface->mesh() : std::nullopt;
+  std::optional<Mesh> mesh = can_hold(*output_, OutputKind::mesh) ? fit.surface->mesh() : std::nullopt;
   if (!mesh) return fit.report.notes.merge(write_raster(*output_, raster));
   if (max_distance_) {
     std::vector<double> kept(mesh->vertices.size());
@@ -137,7 +137,7 @@ void FitOutputs::write_heights(const Dataset& data, const Raster& raster, Fit& f
       return std::any_of(corners.begin(), corners.end(), [&](std::size_t k) { return kept[k] != 0; });
     });
   }
-  write_mesh(*output_, *mesh);
+  write_mesh(*output_, *mesh, data.metadata);
 }
 
 // The heights go first, so that they are not lost if an extra cannot be had.

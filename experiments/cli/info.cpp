@@ -1,0 +1,74 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "scarp/experiments/cli/detail/input_flags.hpp"
+
+namespace scarp::detail {
+namespace {
+
+/// Nothing, if there is no value.
+std::string line(std::string_view label, std::string_view value) {
+  return value.empty() ? "" : fmt::format("{:<12}{}\n", label, value);
+}
+
+std::string range(const std::vector<double>& values, std::string_view unit) {
+  if (values.empty()) return "";
+  const auto [low, high] = std::minmax_element(values.begin(), values.end());
+  return fmt::format("{:.10g} to {:.10g}{}{}", *low, *high, unit.empty() ? "" : " ", unit);
+}
+
+std::string describe(const Grid& grid) {
+  if (grid.is_curve())
+    return fmt::format("{} nodes, {:.10g} apart, from {:.10g}", grid.x.nodes, grid.x.spacing(), grid.x.first);
+  return fmt::format("{}x{} nodes, {:.10g} by {:.10g} apart, from ({:.10g}, {:.10g})", grid.x.nodes,
+                     grid.y.nodes, grid.x.spacing(), grid.y.spacing(), grid.x.first, grid.y.first);
+}
+
+/// WKT starts with the system's name, in quotes.
+std::string_view crs_name(std::string_view crs) {
+  const std::size_t open = crs.find('"');
+  return open == crs.npos ? crs : crs.substr(open + 1, crs.find('"', open + 1) - open - 1);
+}
+
+std::string words(const Detail& detail) {
+  if (const auto* text = std::get_if<std::string>(&detail)) return *text;
+  std::string text;
+  if (const auto* list = std::get_if<std::vector<std::string>>(&detail)) {
+    for (const std::string& item : *list) text += (text.empty() ? "" : ", ") + item;
+  }
+  return text;
+}
+
+ExitStatus run(const Invocation& call) {
+  const Dataset data = read_input(call);
+  const Points& points = data.points;
+  const Metadata& metadata = data.metadata;
+  std::string text =
+      line("format", data.format) + line("kind", points.is_curve() ? "curve" : "surface") +
+      line("points", std::to_string(points.size())) + line("skipped", std::to_string(data.skipped)) +
+      line("x", range(points.x, metadata.xy_unit)) + line("y", range(points.y, metadata.xy_unit)) +
+      line("z", range(points.z, metadata.z_unit)) + line("weights", range(points.weights, "")) +
+      line("grid", data.grid ? describe(*data.grid) : "") + line("crs", crs_name(metadata.crs));
+  for (const auto& [name, detail] : data.notes.details) {
+    if (name != "crs" || metadata.crs.empty()) text += line(name, words(detail));
+  }
+  call.console.print(text);
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command info_command() {
+  return {.name = "info",
+          .summary = "show what scarp reads from a file: its format, points, ranges and grid",
+          .operands = {"INPUT"},
+          .flags = {input_flags()},
+          .examples =
+              "  scarp info scan.x3p\n"
+              "  scarp info lidar.las --class 2\n"
+              "  scarp info survey.csv --columns east,north,level\n",
+          .run = run};
+}
+
+}  // namespace scarp::detail
