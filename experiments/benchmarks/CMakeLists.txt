@@ -1,0 +1,6 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(scarp_benchmark ${sources})
+target_link_libraries(scarp_benchmark PRIVATE scarp::scarp fmt::fmt)
+target_compile_definitions(scarp_benchmark PRIVATE SCARP_PROGRAM="$<TARGET_FILE:scarp_program>")
+add_dependencies(scarp_benchmark scarp_program)
+scarp_warnings(scarp_benchmark)

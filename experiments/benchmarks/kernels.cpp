@@ -1,0 +1,103 @@
+#include "../examples/new_regularizer/curvature.hpp"
+#include "bench.hpp"
+#include "scarp/solvers/detail/loops.hpp"
+#include "scarp/solvers/detail/split_term.hpp"
+
+namespace scarp::benchmark {
+namespace {
+
+using Numbers = detail::AlignedVector<double>;
+
+Numbers filled(std::size_t count) {
+  Numbers values(count);
+  detail::each(count, [v = values.data()](std::size_t i) { v[i] = static_cast<double>(i % 1021); });
+  return values;
+}
+
+/// Bytes read and written each second by a += 3 b, on arrays far larger than any cache.
+double memory_bandwidth(const Bench& bench) {
+  constexpr std::size_t count = std::size_t{1} << 26;
+  Numbers a = filled(count);
+  const Numbers b = filled(count);
+  return 24.0 * count / bench.time([&] {
+    detail::each(count, [x = a.data(), y = b.data()](std::size_t i) { x[i] += 3 * y[i]; });
+  });
+}
+
+/// Over iterations 11 to 110, which leaves out the set-up.
+double seconds_per_iteration(const Bench& bench, const Objective& objective) {
+  return bench.best_of([&] {
+    Stopwatch watch;
+    double per_iteration = 0;
+    split_bregman(objective, {.tolerance = 1e-5, .max_iterations = 110, .callback = [&](const Iteration& at) {
+                                if (at.number == 10) watch = {};
+                                per_iteration = watch.seconds() / (static_cast<double>(at.number) - 10);
+                                return true;
+                              }});
+    return per_iteration;
+  });
+}
+
+}  // namespace
+
+Table vector_paths(const Bench& bench) {
+  Table table{"Each vector path: milliseconds, and the speed-up over scalar code",
+              {"path", "l1 + 0.3*framelet, an iteration on 513²", "speed-up", "mtls(radius=3.2) on 513²",
+               "speed-up"}};
+  const Grid grid = unit_cells(513, 513);
+  const Objective objective = l1(sample(grid, random_samples(grid, 25000, 0.01))) + 0.3 * framelet(grid);
+  const Fit local = fit(random_samples(grid, 262144, 0.01), "mtls(radius=3.2)");
+  std::vector<double> scalar;
+  for (const VectorPath path : available_vector_paths()) {
+    set_vector_path(path);
+    const double global = seconds_per_iteration(bench, objective);
+    const double moving = bench.time([&] { local.surface->on(grid); });
+    if (scalar.empty()) scalar = {global, moving};
+    table.rows.push_back(
+        {std::string(to_string(path)), 1e3 * global, scalar[0] / global, 1e3 * moving, scalar[1] / moving});
+  }
+  return table;
+}
+
+Table sweep_bandwidth(const Bench& bench) {
+  const double available = memory_bandwidth(bench);
+  Table table{"A fused sweep on 4097² nodes, beside the memory's bandwidth",
+              {"regularizer", "ms", "GB/s", "memory GB/s", "share"},
+              {},
+              {"A sweep must read the heights, clear, read and write the forces, and read and write the "
+               "Bregman variable."}};
+  const Grid grid = unit_cells(4097, 4097);
+  const Numbers u = filled(grid.size());
+  Numbers force = filled(grid.size());
+  for (const Objective& objective : {tv(grid), hessian(grid), framelet(grid)}) {
+    const Term& term = objective.terms().front();
+    const detail::Sweep sweep(objective);
+    detail::SplitTerm split(term, 1, true);
+    const double seconds = bench.time([&] {
+      sweep.run(u, detail::Sweep::Offsets::subtracted, force,
+                [&](const detail::Piece& piece) { split.update(piece, 1, false); });
+    });
+    const auto bytes =
+        static_cast<double>(4 * sizeof(double) * grid.size() + 2 * sizeof(float) * term.residual.op->rows());
+    table.rows.push_back(
+        {term.name, 1e3 * seconds, 1e-9 * bytes / seconds, 1e-9 * available, bytes / seconds / available});
+  }
+  return table;
+}
+
+Table user_regularizer(const Bench& bench) {
+  Table table{"The example's regularizer, with l1 on 513²: milliseconds for an iteration",
+              {"beside", "example", "built-in", "ratio", "target", "verdict"}};
+  const Grid grid = unit_cells(513, 513);
+  const Objective fidelity = l1(sample(grid, random_samples(grid, 25000, 0.01)));
+  const double theirs = seconds_per_iteration(bench, fidelity + curvature(grid));
+  const Objective same_stencil = l1(curvature(grid).terms().front().residual).named("l1 on the same stencil");
+  for (const Objective& builtin : {same_stencil, tv(grid), hessian(grid)}) {
+    const double ours = seconds_per_iteration(bench, fidelity + 0.3 * builtin);
+    table.rows.push_back({builtin.terms().front().name, 1e3 * theirs, 1e3 * ours, theirs / ours, 1.5,
+                          theirs <= 1.5 * ours ? "met" : "missed"});
+  }
+  return table;
+}
+
+}  // namespace scarp::benchmark
