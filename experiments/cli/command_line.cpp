@@ -16,8 +16,7 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
-      fit_command(),   shape_command(), scene_command(),   list_command(), fit_command(),
-      shape_command(), info_command(),  convert_command(), list_command(),
+      fit_command(), shape_command(), scene_command(), info_command(), convert_command(), list_command(),
   };
 }
 
