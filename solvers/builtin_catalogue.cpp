@@ -2,6 +2,7 @@
 #include "scarp/solvers/fit.hpp"
 #include "scarp/solvers/local/detail/entries.hpp"
 #include "scarp/solvers/tls/detail/tls_fit.hpp"
+#include "scarp/solvers/tuning/detail/entries.hpp"
 
 namespace scarp {
 
@@ -11,6 +12,7 @@ const Catalogue& builtin_catalogue() {
     detail::add_term_entries(catalogue);
     detail::add_tls_entry(catalogue);
     detail::add_local_methods(catalogue);
+    detail::add_tuning_entries(catalogue);
     return catalogue;
   }();
   return builtin;

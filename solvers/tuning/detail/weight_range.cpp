@@ -1,0 +1,76 @@
+#include "scarp/solvers/tuning/detail/weight_range.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "scarp/framework/statistics.hpp"
+#include "scarp/solvers/tuning/detail/score.hpp"
+
+namespace scarp::detail {
+namespace {
+
+/// The coefficients of a wave along both axes, with its length in cells.
+std::vector<double> wave(const Space& space, double height, double length) {
+  const auto along = [&](double cells) { return std::sin(2 * std::numbers::pi * cells / length + 1); };
+  const std::size_t corners = space.grid().x.nodes;
+  const std::optional<Lattice> lattice = space.lattice();
+  const std::size_t period = lattice ? lattice->nx : 2 * corners - 1;
+  std::vector<double> u(space.size());
+  for (std::size_t k = 0; k < u.size(); ++k) {
+    const std::size_t row = k / period;
+    const std::size_t column = k % period;
+    const bool centre = !lattice && column >= corners;
+    const double shift = centre ? 0.5 : 0;
+    u[k] = height * along(static_cast<double>(centre ? column - corners : column) + shift) *
+           (space.is_curve() ? 1 : along(static_cast<double>(row) + shift));
+  }
+  return u;
+}
+
+double value_at(const Objective& objective, std::vector<double> u) {
+  u.resize(objective.unknowns());
+  return objective.value(u);
+}
+
+Points level_points_inside(const Points& points, const Grid& grid) {
+  std::vector<std::size_t> inside;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (grid.contains(points.x[i], points.is_curve() ? 0 : points.y[i])) inside.push_back(i);
+  }
+  Points level = points.subset(inside);
+  std::fill(level.z.begin(), level.z.end(), 0);
+  return level;
+}
+
+}  // namespace
+
+Dimension weight_range(const Formula& objective, const Call& regularizer, const Space& space,
+                       const Points& points, const Catalogue& catalogue) {
+  const Dimension unknown{{1e-6, 1e6}, 1};
+  const Grid& grid = space.grid();
+  const Points level = level_points_inside(points, grid);
+  if (level.size() == 0 || level.is_curve() != space.is_curve()) return unknown;
+  const double height = std::max(noise_level(points), 1e-4 * height_spread(points.z));
+  Call unweighted = regularizer;
+  unweighted.weight.reset();
+  const Objective penalty = catalogue.term(unweighted, space, level);
+  const auto erasing_weight = [&](double length) {
+    const std::vector<double> u = wave(space, height, length);
+    double misfit = 0;
+    for (const Call& call : objective.calls) {
+      if (catalogue.kind_of(call) == Catalogue::Kind::fidelity)
+        misfit += value_at(catalogue.term(call, space, level), u);
+    }
+    return misfit / value_at(penalty, u);
+  };
+
+  const double cells_per_point = static_cast<double>(grid.size()) / static_cast<double>(level.size());
+  const double spacing = std::max(1.0, space.is_curve() ? cells_per_point : std::sqrt(cells_per_point));
+  const double start = erasing_weight(4 * spacing);
+  if (!std::isnormal(start) || start < 0) return unknown;
+  const double longest = erasing_weight(2 * static_cast<double>(std::max(grid.x.nodes, grid.y.nodes)));
+  return {{start / 1e4, std::max(100 * start, std::isfinite(longest) ? 10 * longest : 0)}, start};
+}
+
+}  // namespace scarp::detail
