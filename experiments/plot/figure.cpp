@@ -66,7 +66,8 @@ bool write_figure(const fs::path& stem, const Figure& figure, const std::vector<
   for (const std::string& format : formats) check_format(format);
   const std::string name = stem.filename().string();
   const detail::Script script = detail::gnuplot_script(figure, name);
-  write_file(stem.string() + ".gp.dat", script.data);
+  if (!script.series.empty()) write_file(stem.string() + ".gp.dat", script.series);
+  if (!script.rasters.empty()) write_file(stem.string() + ".gp.bin", script.rasters);
   write_file(stem.string() + ".gp", script.commands);
   for (const std::string& format : formats) {
     AtomicFile picture(stem.string() + "." + format);
@@ -85,7 +86,8 @@ bool write_figure(const fs::path& stem, const Figure& figure, const std::vector<
 void check_plot(const fs::path& path, const std::vector<fs::path>& inputs) {
   check_format(format_of(path));
   check_writable(path, inputs);
-  for (const char* ending : {".gp", ".gp.dat"}) check_writable(stem_of(path).string() + ending, inputs);
+  for (const char* ending : {".gp", ".gp.dat", ".gp.bin"})
+    check_writable(stem_of(path).string() + ending, inputs);
 }
 
 Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bool>& outlier,

@@ -98,14 +98,14 @@ struct Figure {
   double dots_per_inch = 150;
 };
 
-/// Writes STEM.gp and its data, STEM.gp.dat, and runs gnuplot for STEM.png, STEM.pdf or STEM.svg. Returns
-/// false, having written the first two only, if there is no gnuplot on the PATH.
+/// Writes the script STEM.gp and its data (series in STEM.gp.dat, surfaces in STEM.gp.bin), and runs gnuplot
+/// for STEM.png, STEM.pdf or STEM.svg. Returns false, with no picture, if there is no gnuplot on the PATH.
 /// Throws InputError for an unknown format or columns of unequal length, and Error if gnuplot fails.
 bool write_figure(const std::filesystem::path& stem, const Figure& figure,
                   const std::vector<std::string>& formats = {"png", "pdf", "svg"});
 
 /// Call this before a long fit. Throws InputError unless the path ends in .png, .pdf or .svg, and it and the
-/// two files beside it can be written without replacing an input.
+/// files beside it can be written without replacing an input.
 void check_plot(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs = {});
 
 /// What `scarp fit --plot` draws: a shaded surface, or a curve over its points, with rings on the outliers.

@@ -41,8 +41,7 @@ Ruler ruler_for(Extent extent, const Scale& scale, double padding) {
     return {back(low - half), back(high + half), scale.log};
   }
   const double pad = padding * (high - low);
-  return {scale.low.value_or(low == 0 && !scale.log && padding == 0 ? 0 : back(low - pad)),
-          scale.high.value_or(back(high + pad)), scale.log};
+  return {scale.low.value_or(back(low - pad)), scale.high.value_or(back(high + pad)), scale.log};
 }
 
 bool is_within(double value, const Scale& scale) {
@@ -103,7 +102,7 @@ std::string tick_label(double value, int last_decade, int exponent) {
       fmt::format("{:.{}f}", std::abs(value) / std::pow(10.0, exponent), std::max(0, exponent - last_decade));
   const std::string sign = value < 0 ? "−" : "";
   if (exponent == 0) return sign + digits;
-  return sign + (digits == "1" ? "" : digits + "×") + power_of_ten(exponent);
+  return sign + digits + "×" + power_of_ten(exponent);
 }
 
 int decade(double value) { return static_cast<int>(std::floor(std::log10(value) + 1e-9)); }
@@ -126,7 +125,9 @@ std::vector<Tick> log_ticks(const Ruler& ruler, const std::vector<double>& multi
       const double value = multiple * std::pow(10.0, exponent);
       if (exponent % stride != 0 || value < ruler.low * (1 - 1e-9) || value > ruler.high * (1 + 1e-9))
         continue;
-      ticks.push_back({value, {tick_label(value, exponent, plain ? 0 : exponent)}});
+      const bool is_power = multiple == 1 && !plain;
+      ticks.push_back(
+          {value, {is_power ? power_of_ten(exponent) : tick_label(value, exponent, plain ? 0 : exponent)}});
     }
   }
   return ticks;

@@ -63,56 +63,48 @@ Raster shading(const Raster& surface, double height_range) {
     const double dx = slope(k % nx == 0 ? k : k - 1, k % nx + 1 == nx ? k : k + 1, 1);
     const double dy = slope(k < nx ? k : k - nx, k + nx >= nx * ny ? k : k + nx, nx);
     const double light = (0.5 * dx - 0.5 * dy + level) / std::sqrt(1 + dx * dx + dy * dy) - level;
-    result.heights[k] =
-        std::isfinite(light + surface.heights[k]) ? std::round(std::max(light, -0.9) * 190) : 0;
+    result.heights[k] = std::isfinite(light + surface.heights[k]) ? std::max(light, -0.9) * 170 : 0;
   }
   return result;
 }
 
 }  // namespace
 
-std::string PlotData::start_block(std::string_view comment) {
-  text_ += fmt::format("{}# block {}: {}\n", blocks_ == 0 ? "" : "\n\n", blocks_, printable(comment));
-  return fmt::format("index {}", blocks_++);
-}
-
 std::string PlotData::add_series(const Series& series) {
-  std::string block = start_block("x, y, z, margin of " + (series.label.empty() ? "a series" : series.label));
+  series_ += fmt::format("{}# index {}: x, y, z and margin of '{}'\n", blocks_ == 0 ? "" : "\n\n", blocks_,
+                         printable(series.label));
   for (std::size_t i = 0; i < series.x.size(); ++i) {
-    text_ += fmt::format("{} {} {} {}\n", exact(series.x[i]), exact(series.y[i]),
-                         exact(series.z.empty() ? missing : series.z[i]),
-                         exact(series.margin.empty() ? missing : series.margin[i]));
+    series_ += fmt::format("{} {} {} {}\n", exact(series.x[i]), exact(series.y[i]),
+                           exact(series.z.empty() ? missing : series.z[i]),
+                           exact(series.margin.empty() ? missing : series.margin[i]));
   }
-  return block;
+  return fmt::format("series index {}", blocks_++);
 }
 
-std::string PlotData::add_matrix(const Raster& raster, std::string_view comment) {
-  const std::string block = start_block(comment);
-  const Grid& grid = raster.grid;
-  for (std::size_t k = 0; k < grid.size(); ++k) {
-    text_ += std::isfinite(raster.heights[k]) ? fmt::format("{:.6g}", raster.heights[k]) : "NaN";
-    text_ += (k + 1) % grid.x.nodes == 0 ? '\n' : ' ';
-  }
-  return fmt::format("{} matrix using ({} + $1*{}):({} + $2*{})", block, grid.x.first, grid.x.spacing(),
-                     grid.y.first, grid.y.spacing());
+std::string PlotData::start_raster(const Grid& grid, std::string_view format, bool in_space) const {
+  return fmt::format("rasters binary skip={} array=({},{}) format='{}' origin=({:#},{:#}{}) dx={:#} dy={:#}",
+                     rasters_.size(), grid.x.nodes, grid.y.nodes, format, grid.x.first, grid.y.first,
+                     in_space ? ",0" : "", grid.x.spacing(), grid.y.spacing());
 }
 
 std::string PlotData::add_heights(const Panel& panel, const Rulers& rulers) {
-  // gnuplot keeps a matrix in single precision, which would flatten small relief on a large height.
-  const double base = rulers.z.low > rulers.z.high / 2 || rulers.z.high < rulers.z.low / 2 ? rulers.z.low : 0;
+  const bool in_space = panel.view == View::perspective;
   Raster part = in_view(panel, rulers);
-  for (double& height : part.heights) {
-    // Beyond its z range, a perspective view would have holes.
-    if (panel.view == View::perspective) height = std::clamp(height, rulers.z.low, rulers.z.high);
-    height -= base;
-  }
-  return add_matrix(part, fmt::format("heights less {}, lowest y first", base)) +
-         fmt::format(":({} + $3)", base);
+  // Beyond its z range, a perspective view would have holes.
+  for (double& height : part.heights) height = std::clamp(height, rulers.z.low, rulers.z.high);
+  const std::string source = start_raster(part.grid, "%double", in_space);
+  rasters_.append(reinterpret_cast<const char*>(part.heights.data()), part.heights.size() * sizeof(double));
+  return source + (in_space ? " with pm3d" : " with image");
 }
 
 std::string PlotData::add_shading(const Panel& panel, const Rulers& rulers) {
   const Raster layer = shading(in_view(panel, rulers), rulers.z.high - rulers.z.low);
-  return add_matrix(layer, "light and shadow") + ":(tone($3)):(tone($3)):(tone($3)):(abs($3))";
+  const std::string source = start_raster(layer.grid, "%uchar%uchar%uchar%uchar", false);
+  for (const double light : layer.heights) {
+    rasters_.append(3, light > 0 ? '\xFF' : '\0');
+    rasters_ += static_cast<char>(std::lround(std::abs(light)));
+  }
+  return source + " using 1:2:3:4 with rgbalpha";
 }
 
 }  // namespace scarp::detail

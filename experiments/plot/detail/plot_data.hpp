@@ -7,24 +7,25 @@
 
 namespace scarp::detail {
 
-/// The text of a figure's data file. Each call adds a block, and returns the words that follow the file's
-/// name in a plot command.
+/// The contents of a figure's two data files. Each call adds to one, and returns the start of a plot command.
+/// Surfaces are binary because gnuplot takes seconds to read them as text.
 class PlotData {
  public:
   /// Columns x, y, z and margin.
   std::string add_series(const Series& series);
-  /// The part of the surface that is in view, thinned to what can be seen, as x:y:z.
+  /// The part of the surface that is in view, thinned to what can be seen.
   std::string add_heights(const Panel& panel, const Rulers& rulers);
-  /// The same as a translucent layer of light and shadow, x:y:r:g:b:alpha.
+  /// The same as a translucent layer of light and shadow.
   std::string add_shading(const Panel& panel, const Rulers& rulers);
 
-  const std::string& text() const { return text_; }
+  const std::string& series() const { return series_; }
+  const std::string& rasters() const { return rasters_; }
 
  private:
-  std::string start_block(std::string_view comment);
-  std::string add_matrix(const Raster& raster, std::string_view comment);
+  std::string start_raster(const Grid& grid, std::string_view format, bool in_space) const;
 
-  std::string text_;
+  std::string series_;
+  std::string rasters_;
   std::size_t blocks_ = 0;
 };
 

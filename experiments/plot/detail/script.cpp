@@ -28,7 +28,8 @@ constexpr std::string_view preamble =
 set encoding utf8
 if (!exists("format")) {{ format = "png" }}
 if (!exists("target")) {{ target = {name} . "." . format }}
-data = {name} . ".gp.dat"
+series = {name} . ".gp.dat"
+rasters = {name} . ".gp.bin"
 width = {width:.3f}; height = {height:.3f}; dpi = {dpi}
 if (format eq "png") {{
   set terminal pngcairo noenhanced size int(width*dpi), int(height*dpi) font "Sans,9" \
@@ -36,7 +37,7 @@ if (format eq "png") {{
   dot = dpi/96.0
 }}
 if (format eq "pdf") {{
-  set terminal pdfcairo noenhanced size width, height font "Sans,9" fontscale 0.75 linewidth 0.75 rounded
+  set terminal pdfcairo noenhanced size width, height font "Sans,9" fontscale 0.75 linewidth 1.4 rounded
   dot = 0.75
 }}
 if (format eq "svg") {{
@@ -44,7 +45,6 @@ if (format eq "svg") {{
   dot = 1.0
 }}
 set output target
-tone(light) = light > 0 ? 255 : 0
 set multiplot
 )";
 
@@ -65,7 +65,7 @@ class Writer {
                     fmt::arg("height", layout_.height), fmt::arg("dpi", figure_.dots_per_inch));
     for (std::size_t i = 0; i < figure_.panels.size(); ++i) add_panel(figure_.panels[i], layout_.panels[i]);
     add_title_and_legend();
-    return {out_ + "unset multiplot\nunset output\n", data_.text()};
+    return {out_ + "unset multiplot\nunset output\n", data_.series(), data_.rasters()};
   }
 
  private:
@@ -120,8 +120,8 @@ class Writer {
       case Mark::dots:
         return fmt::format("with points pt 7 ps {:.2f}*dot {}", dot_size, color);
       case Mark::rings:
-        return fmt::format("with points pt 6 ps {:.2f}*dot lw 0.9 {}", std::clamp(2.2 * dot_size, 0.5, 1.2),
-                           color);
+        return fmt::format("with points pt 6 ps {:.2f}*dot lw 0.9 {}",
+                           std::clamp(4 / std::pow(series.x.size() + 1.0, 0.38), 0.35, 1.1), color);
       case Mark::bars:
         break;
     }
@@ -140,7 +140,7 @@ class Writer {
         columns = fmt::format("2:({:.4f})", 0.72 / bar_count);
       }
       if (series.x.empty()) continue;
-      const std::string block = "data " + data_.add_series(series);
+      const std::string block = data_.add_series(series);
       const bool by_height = !series.z.empty() && panel.view != View::perspective && !is_bars(series);
       const std::string look = style(series, by_height);
       plots.push_back(fmt::format("{} using {}:{} {}", block, x, columns, look));
@@ -161,7 +161,8 @@ class Writer {
     const double bottom = box.top + box.height;
     out_ += fmt::format(
         "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
-        "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\nset errorbars 0.7*dot\nset clip two\n",
+        "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\nset errorbars 0.7*dot\nset clip two\n"
+        "set pointintervalbox 1e-6\n",
         screen_x(box.left), screen_x(right), screen_y(box.top), screen_y(bottom));
     out_ += has_heights(panel)
                 ? "set border 15 front lw 0.7\n"
@@ -189,7 +190,7 @@ class Writer {
         "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
         "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\n"
         "set view 52, 325, 1, 0.8\nset xyplane relative 0.05\nset border 31 back lw 0.7\n"
-        "set pm3d depthorder lighting primary 0.45 specular 0.1\n",
+        "set pm3d depthorder border retrace lighting primary 0.45 specular 0.1\n",
         screen_x(box.left + 0.19 * box.width), screen_x(box.left + 0.83 * box.width),
         screen_y(box.top + 0.17 * box.height), screen_y(box.top + 0.77 * box.height));
     add_axis("x", place.rulers.x, "left offset 0, -0.2");
@@ -207,10 +208,8 @@ class Writer {
     const bool is_3d = panel.view == View::perspective;
     std::vector<std::string> plots;
     if (panel.surface) {
-      plots.push_back("data " + data_.add_heights(panel, place.rulers) +
-                      (is_3d ? " with pm3d" : " with image"));
-      if (panel.view == View::shaded)
-        plots.push_back("data " + data_.add_shading(panel, place.rulers) + " with rgbalpha");
+      plots.push_back(data_.add_heights(panel, place.rulers));
+      if (panel.view == View::shaded) plots.push_back(data_.add_shading(panel, place.rulers));
     }
     plot_series(plots, panel);
     if (plots.empty()) return;

@@ -8,11 +8,12 @@ namespace scarp::detail {
 
 struct Script {
   std::string commands;
-  std::string data;
+  std::string series;
+  std::string rasters;
 };
 
-/// The commands read NAME.gp.dat from the current folder. The gnuplot variables `format` (default "png") and
-/// `target` (default NAME.format) say what they write.
+/// The commands read NAME.gp.dat and NAME.gp.bin from the current folder. The gnuplot variables `format`
+/// (default "png") and `target` (default NAME.format) say what they write.
 Script gnuplot_script(const Figure& figure, const std::string& name);
 
 }  // namespace scarp::detail
