@@ -10,8 +10,8 @@ namespace scarp {
 Grid network_grid(const Points& points, const Region& region);
 
 // Differences on the `trn` basis, whose heights form no lattice for a stencil. Like a stencil's, they are per
-// cell, and they are scaled so that a regularizer's weight means the same on every basis. Both functions
-// throw InputError for another basis.
+// cell, and they are scaled so that a regularizer's weight means the same on every basis. They throw
+// InputError for another basis.
 
 /// The change of height along each edge of the network. For a plane, Σ |·| is the number of cells times
 /// √(dx² + dy²): exactly along the axes and the diagonals, and up to 8.3% more in between.

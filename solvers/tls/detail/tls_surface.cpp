@@ -180,6 +180,13 @@ Notes TlsSurface::notes() const {
         "or the "
         "units differ, give --sigma");
   }
+  if (strays > points.size() / 3) {
+    notes.warnings.push_back(
+        fmt::format("{} of {} points move out of their triangle or cell: the errors in x and y are too large "
+                    "for the cells, which "
+                    "biases tls; check --sigma, or use a coarser --grid",
+                    strays, points.size()));
+  }
   // A steep enough plane passes near any point, so a piece with few points can lower the sum by tipping up.
   const auto [low, high] = std::minmax_element(points.z.begin(), points.z.end());
   const double margin = 2 * (*high - *low);

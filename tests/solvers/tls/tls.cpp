@@ -362,6 +362,15 @@ TEST_CASE("tls does not depend on the origin, the units or the threads") {
   CHECK(max_difference(moved, plain) < 1e-8);
 }
 
+TEST_CASE("errors as large as the cells get a warning") {
+  Random random(16);
+  const BasisSurface truth = random_surface(4, random);
+  Points points;
+  survey(truth, 1000, 0.5, 0.01, random, points);
+  CHECK(warns(fit_on(truth.space(), points, "tls; max-iterations=30"), "far outside the range"));
+  CHECK(warns(fit_on(truth.space(), points, "tls + 1e4*spline"), "too large for the cells"));
+}
+
 TEST_CASE("empty triangles get a message with the remedy, and the remedy works") {
   Random random(14);
   const BasisSurface truth = random_surface(2, random);
