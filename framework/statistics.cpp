@@ -11,7 +11,12 @@ namespace {
 using Indices = std::span<std::size_t>;
 
 /// The residuals of the least-squares line or plane through a few points, scaled to the noise's variance.
-void add_patch_residuals(const Points& points, Indices patch, std::vector<double>& residuals) {
+struct Patch {
+  std::vector<double> residuals;
+  double rms;
+};
+
+void add_patch(const Points& points, Indices patch, std::vector<Patch>& patches) {
   const auto count = static_cast<double>(patch.size());
   const auto centred = [&](const std::vector<double>& column) {
     std::vector<double> values;
@@ -42,13 +47,15 @@ void add_patch_residuals(const Points& points, Indices patch, std::vector<double
     --freedom;
   }
   if (freedom <= 0) return;
-  for (const double r : z) residuals.push_back(r * std::sqrt(count / freedom));
+  const double rms = std::sqrt(dot(z, z) / freedom);
+  for (double& r : z) r *= std::sqrt(count / freedom);
+  patches.push_back({std::move(z), rms});
 }
 
 /// Halves the points along their longer side down to small patches. Only `budget` patches are visited.
-void visit_patches(const Points& points, Indices part, std::size_t budget, std::vector<double>& residuals) {
+void visit_patches(const Points& points, Indices part, std::size_t budget, std::vector<Patch>& patches) {
   const std::size_t smallest = points.is_curve() ? 4 : 5;
-  if (part.size() < 2 * smallest) return add_patch_residuals(points, part, residuals);
+  if (part.size() < 2 * smallest) return add_patch(points, part, patches);
   const auto extent = [&](const std::vector<double>& column) {
     const auto [low, high] =
         std::minmax_element(part.begin(), part.end(), [&](auto a, auto b) { return column[a] < column[b]; });
@@ -58,8 +65,8 @@ void visit_patches(const Points& points, Indices part, std::size_t budget, std::
   const std::size_t half = part.size() / 2;
   std::nth_element(part.begin(), part.begin() + half, part.end(),
                    [&](auto a, auto b) { return along[a] < along[b]; });
-  visit_patches(points, part.first(half), (budget + 1) / 2, residuals);
-  if (budget > 1) visit_patches(points, part.subspan(half), budget / 2, residuals);
+  visit_patches(points, part.first(half), (budget + 1) / 2, patches);
+  if (budget > 1) visit_patches(points, part.subspan(half), budget / 2, patches);
 }
 
 }  // namespace
@@ -86,9 +93,24 @@ double noise_level(const Points& points) {
   if (points.size() == 0) return 0;
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
-  std::vector<double> residuals;
-  visit_patches(points, order, 1024, residuals);
-  return residuals.empty() ? 0 : robust_deviation(residuals);
+  std::vector<Patch> patches;
+  visit_patches(points, order, 1024, patches);
+  if (patches.empty()) return 0;
+
+  // An outlier or an edge spoils its whole patch. Start from the quietest quarter, and admit those like them.
+  std::vector<double> sizes(patches.size());
+  std::transform(patches.begin(), patches.end(), sizes.begin(), [](const Patch& patch) { return patch.rms; });
+  const double quiet = quantile(sizes, 0.25);
+  double level = quiet;
+  for (int round = 0; round < 3; ++round) {
+    std::vector<double> residuals;
+    for (const Patch& patch : patches) {
+      if (patch.rms <= 3 * std::max(level, quiet))
+        residuals.insert(residuals.end(), patch.residuals.begin(), patch.residuals.end());
+    }
+    level = robust_deviation(residuals);
+  }
+  return level;
 }
 
 }  // namespace scarp

@@ -21,7 +21,7 @@ namespace detail {
 
 #if defined(__x86_64__) && !defined(__clang__)
 template <class Loop>
-[[gnu::flatten, gnu::noinline, gnu::optimize("no-tree-vectorize", "no-tree-loop-vectorize")]] auto run_scalar(
+[[gnu::flatten, gnu::noinline, gnu::optimize("no-tree-vectorize", "no-tree-loop-optimize")]] auto run_scalar(
     Loop& loop) {
   return loop();
 }

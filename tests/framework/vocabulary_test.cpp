@@ -50,8 +50,8 @@ TEST_CASE("the noise level is found under a slope, a step and outliers") {
   CHECK(quantile({4, NAN, 1, 2, 3}, 0.25) == 1.75);
   for (const Grid& grid : {unit_grid(2), unit_grid(2, 2)}) {
     Points points = scattered(grid, 20000, stepped_wave, 0.01);
-    for (std::size_t i = 0; i < points.size(); i += 100) points.z[i] = 50;
-    CHECK(relative_error(noise_level(points), 0.01) < 0.2);
+    for (std::size_t i = 0; i < points.size(); i += 10) points.z[i] = 50;
+    CHECK(relative_error(noise_level(points), 0.01) < 0.1);
   }
 }
 
