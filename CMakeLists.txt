@@ -4,6 +4,7 @@ project(scarp VERSION 0.1.0 LANGUAGES CXX
 
 option(SCARP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SCARP_WERROR "Treat warnings as errors" OFF)
+option(SCARP_FUZZERS "Build the fuzzers, and everything with sanitizers; needs clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +19,12 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
+
+if(SCARP_FUZZERS)
+  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS EIGEN_MALLOC_ALREADY_ALIGNED=1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 add_subdirectory(framework)
 add_subdirectory(operators)

@@ -33,3 +33,7 @@ scarp_tests(solvers/local scarp::solvers scarp::io)
 scarp_tests(solvers/tls scarp::solvers)
 
 scarp_tests(solvers/tuning scarp::solvers scarp::io)
+
+if(SCARP_FUZZERS)
+  add_subdirectory(fuzz)
+endif()

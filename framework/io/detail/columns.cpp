@@ -45,7 +45,7 @@ class Header {
   /// The column that a word of --columns means.
   std::size_t requested(const std::string& word) const {
     const std::string wanted = lower_case(trimmed(word));
-    if (!wanted.empty() && std::all_of(wanted.begin(), wanted.end(), is_digit)) {
+    if (is_whole_number(wanted)) {
       const std::size_t number = whole_number(wanted, "a column's number");
       if (number >= 1 && number <= columns_.size()) return number - 1;
       throw InputError(
@@ -124,8 +124,8 @@ std::string error_letters(const Header& header, const std::vector<Column>& colum
     if (is_one_of(name, {"x", "y", "z"})) by_name[k + 1 == chosen.size() ? 2 : k] = name.front();
   }
   const bool distinct = by_name[0] != by_name[1] && by_name[0] != by_name[2] && by_name[1] != by_name[2];
-  const bool height_is_y = chosen.size() == 2 && by_name == "x?y";
-  return distinct && !height_is_y ? by_name : letters;
+  const bool lacks_sy = by_name == "x?y" && !header.find({"sy"});
+  return distinct && !lacks_sy ? by_name : letters;
 }
 
 /// The numeric columns that are neither row numbers nor attributes.
@@ -178,7 +178,9 @@ Indices default_columns(const Header& header, const std::vector<Column>& columns
     }
     while (chosen.size() < 3 && !rest.empty()) take(rest.front());
   }
-  const bool doubtful = !rest.empty() || (chosen.size() == 3 && !y && columns[chosen.front()].counts_rows);
+  const bool third_is_empty = !x && free.size() == 2 && columns.size() > 2 && columns[2].empty;
+  const bool doubtful =
+      !rest.empty() || third_is_empty || (chosen.size() == 3 && !y && columns[chosen.front()].counts_rows);
   if (doubtful) {
     notes.warnings.push_back(fmt::format("read columns {} as a {}; --columns chooses others",
                                          joined(header.labels(chosen)),

@@ -111,9 +111,13 @@ void write_esri_ascii(AtomicFile& file, const Raster& raster, Notes& notes) {
     out[-1] = '\n';
     return out;
   });
-  if (raster.metadata.crs.empty()) return;
-  if (has_gdal()) {
-    write_file(std::filesystem::path(file.path()).replace_extension(".prj"), esri_wkt(raster.metadata.crs));
+  const auto projection = std::filesystem::path(file.path()).replace_extension(".prj");
+  if (raster.metadata.crs.empty()) {
+    if (!std::filesystem::exists(projection)) return;
+    notes.warnings.push_back(
+        fmt::format("the older {} will be taken for this grid's coordinate system", projection.string()));
+  } else if (has_gdal()) {
+    write_file(projection, esri_wkt(raster.metadata.crs));
   } else {
     notes.warnings.emplace_back("no .prj file was written, as that needs GDAL");
   }

@@ -130,7 +130,8 @@ Dataset read_las(const Source& source, const ReadOptions& options) {
 
   std::vector<std::string> classes;
   for (std::size_t c = 0; c < census.size(); ++c) {
-    if (census[c] > 0) classes.push_back(fmt::format("{} ({} points)", c, census[c]));
+    if (census[c] > 0)
+      classes.push_back(fmt::format("{} ({} point{})", c, census[c], census[c] == 1 ? "" : "s"));
   }
   if (!classes.empty() && dataset.points.size() + dataset.skipped == 0) {
     throw InputError(fmt::format("no point is of a class that --class names; it has {}", joined(classes)));

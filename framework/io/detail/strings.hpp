@@ -11,6 +11,9 @@
 namespace scarp::detail {
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_whole_number(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+}
 inline bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; }
 inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != text.npos; }
 inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {

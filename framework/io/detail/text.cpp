@@ -32,7 +32,7 @@ Dataset read_table(const Source& source, const ReadOptions& options,
   // A row without its last fields is in no doubt if those are not wanted, and separators mark the others.
   const bool lenient = !options.columns.empty() && layout.dialect.separator != ' ';
   read_rows(
-      source, layout, selection.used(), lenient,
+      source, layout, selection.used(), lenient ? RowRule::may_end_early : RowRule::whole,
       [&](std::span<const double> row, Dataset& part) { add_row(row, selection, options.nodata, part); },
       dataset);
   const std::size_t rows = dataset.points.size() + dataset.skipped;

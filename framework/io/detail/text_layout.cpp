@@ -67,18 +67,16 @@ struct Row {
 std::vector<Column> classify_columns(const std::vector<Row>& rows, std::size_t width) {
   std::vector<std::size_t> numbers(width);
   std::vector<std::size_t> words(width);
+  std::vector<Column> columns(width, {.empty = true});
   for (const Row& row : rows) {
     if (row.cells.size() != width || row.count(Cell::number) == 0) continue;
     for (std::size_t c = 0; c < width; ++c) {
       numbers[c] += row.cells[c].kind == Cell::number ? 1 : 0;
       words[c] += row.cells[c].kind == Cell::word ? 1 : 0;
+      columns[c].empty = columns[c].empty && row.fields[c].text.empty();
     }
   }
-  std::vector<Column> columns(width);
-  for (std::size_t c = 0; c < width; ++c) {
-    columns[c].numeric = numbers[c] >= words[c];
-    columns[c].empty = numbers[c] + words[c] == 0;
-  }
+  for (std::size_t c = 0; c < width; ++c) columns[c].numeric = numbers[c] >= words[c];
   return columns;
 }
 
@@ -107,6 +105,25 @@ bool is_damaged(const Row& row, const TextLayout& layout) {
          (row.cells[at].kind == Cell::number || is_mostly_digits(text));
 }
 
+/// Whether a line is as long as a row, and has at least half as many numbers.
+bool is_half_numeric(const Row& row, const TextLayout& layout) {
+  const auto numeric = std::count_if(layout.columns.begin(), layout.columns.end(),
+                                     [](const Column& c) { return c.numeric && !c.empty; });
+  const auto numbers = static_cast<std::ptrdiff_t>(row.count(Cell::number));
+  // Between spaces, a title such as "Scan 2" is as long as a curve's row.
+  const bool may_be_title = layout.dialect.separator == ' ' && 2 * numbers == numeric;
+  return row.filled() >= layout.numeric_width() && row.filled() <= layout.columns.size() &&
+         2 * numbers >= numeric && !may_be_title;
+}
+
+bool is_summary(const Row& row) {
+  if (row.fields.empty()) return false;
+  std::string_view label = row.fields.front().text;
+  if (label.ends_with(':')) label.remove_suffix(1);
+  return is_one_of(lower_case(label), {"total", "totals", "grand total", "sum", "mean", "average", "median",
+                                       "min", "max", "count", "std"});
+}
+
 /// The labels above a matrix, or pandas' names for unnamed columns: an empty corner, then ascending numbers.
 bool is_numbered_header(const Row& row, const Row& next) {
   const std::size_t size = row.cells.size();
@@ -122,11 +139,9 @@ bool is_numbered_header(const Row& row, const Row& next) {
 
 /// Looks at the line directly above the rows, which may give their number, or be one of them spoilt.
 void check_line_above(const Row& row, std::string_view line, std::size_t number, TextLayout& layout) {
-  if (row.filled() == 1 && row.fields[0].text.size() < 10 &&
-      std::all_of(row.fields[0].text.begin(), row.fields[0].text.end(), is_digit)) {
+  if (row.filled() == 1 && row.fields[0].text.size() < 10 && is_whole_number(row.fields[0].text)) {
     layout.promised_rows = whole_number(row.fields[0].text, "the number of rows");
-  } else if (is_damaged(row, layout) ||
-             (row.filled() == layout.numeric_width() && 2 * row.count(Cell::number) > row.filled())) {
+  } else if (is_damaged(row, layout) || is_half_numeric(row, layout)) {
     throw line_error(
         number,
         fmt::format(
@@ -142,13 +157,14 @@ void find_row_numbers(std::span<const Row> rows, std::vector<Column>& columns) {
     for (const Row& row : rows) {
       if (row.cells.size() <= c || row.cells[c].kind != Cell::number) continue;
       values.push_back(row.cells[c].value);
-      quoted_alone = quoted_alone && row.fields.size() > 2 && row.fields[0].quoted && !row.fields[1].quoted &&
+      quoted_alone = quoted_alone && row.fields.size() > 2 && row.fields[0].quoted &&
+                     is_whole_number(row.fields[0].text) && !row.fields[1].quoted &&
                      !row.fields.back().quoted;
     }
     const auto jumps = [](double a, double b) { return b != a + 1; };
     columns[c].counts_rows = values.size() >= 3 && values[0] >= 0 && values[0] == std::floor(values[0]) &&
                              std::adjacent_find(values.begin(), values.end(), jumps) == values.end();
-    if (quoted_alone && columns[c].counts_rows) columns[c].name = "row names";
+    if (quoted_alone && !values.empty()) columns[c].name = "row names";
   }
 }
 
@@ -162,7 +178,7 @@ void cut_footer(TextLayout& layout) {
     const Row row(line, layout.dialect);
     const bool only_gaps = !row.cells.empty() && row.count(Cell::missing) == row.cells.size() &&
                            row.cells.size() >= layout.numeric_width();
-    if (only_gaps || is_data(row, layout) || is_damaged(row, layout)) return;
+    if (!is_summary(row) && (only_gaps || is_data(row, layout) || is_damaged(row, layout))) return;
     if (!row.cells.empty()) layout.footer = line;
     rows = rows.substr(0, start == 0 ? 0 : start - 1);
   }
@@ -200,7 +216,7 @@ TextLayout find_layout(std::string_view text, const ReadOptions& options) {
   } else {
     const auto is_gap = [&](const Row& row) {
       return row.cells.size() == shape.width && row.count(Cell::missing) == shape.width &&
-             !row.fields[0].text.starts_with('-');
+             contains(lower_case(row.fields[0].text), "n");
     };
     while (first > 0 && is_gap(rows[first - 1])) --first;
     if (first > 0) check_line_above(rows[first - 1], lines[first - 1], options.skip + first, layout);

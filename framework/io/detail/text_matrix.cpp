@@ -81,7 +81,11 @@ bool looks_like_matrix(const TextLayout& layout) {
   if (!std::all_of(columns.begin(), columns.end(),
                    [](const Column& c) { return c.numeric && is_anonymous(c); }))
     return false;
-  if (scan_size(layout)) return true;
+  // pandas numbers a table's columns from 0; other numbers above them are coordinates.
+  const bool has_coordinates = first == 1 && width > 1 &&
+                               parse_cell(columns[0].name, layout.dialect).kind == Cell::number &&
+                               (columns[0].name != "0" || columns[1].name != "1");
+  if (has_coordinates || scan_size(layout)) return true;
   // Point clouds have up to a dozen columns or so, and many more rows.
   constexpr std::size_t widest_table = 15;
   if (width > widest_table) return true;
@@ -110,7 +114,7 @@ void read_matrix(const Source& source, const TextLayout& layout, const ReadOptio
 
   Dataset cells;
   read_rows(
-      source, layout, used, false,
+      source, layout, used, RowRule::matrix,
       [&](std::span<const double> row, Dataset& part) {
         const auto heights = row.subspan(first, nx);
         part.points.z.insert(part.points.z.end(), heights.begin(), heights.end());

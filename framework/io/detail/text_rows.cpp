@@ -16,10 +16,17 @@ namespace {
 
 class RowParser {
  public:
-  RowParser(const TextLayout& layout, const std::vector<std::size_t>& used, bool lenient)
-      : layout_(layout), used_(used), values_(layout.columns.size()) {
-    fewest_ = std::max(*std::max_element(used.begin(), used.end()) + 1, lenient ? 0 : layout.numeric_width());
-    plain_ = layout.dialect.decimal == '.' && layout.numeric_width() == layout.columns.size();
+  RowParser(const TextLayout& layout, const std::vector<std::size_t>& used, RowRule rule)
+      : layout_(layout), used_(used), rule_(rule), values_(layout.columns.size()) {
+    fewest_ = std::max(*std::max_element(used.begin(), used.end()) + 1,
+                       rule == RowRule::may_end_early ? 0 : layout.numeric_width());
+    for (std::size_t c = 0; c < layout.columns.size() && rule != RowRule::may_end_early; ++c) {
+      const bool could_be_wanted = layout.columns[c].name.empty() && (c < 3 || rule == RowRule::matrix);
+      if (layout.columns[c].empty && could_be_wanted && std::count(used.begin(), used.end(), c) == 0)
+        padding_.push_back(c);
+    }
+    plain_ =
+        padding_.empty() && layout.dialect.decimal == '.' && layout.numeric_width() == layout.columns.size();
   }
 
   std::span<const double> values() const { return values_; }
@@ -55,12 +62,27 @@ class RowParser {
   bool parse(std::string_view line) {
     if (line.size() > max_line_bytes)
       throw InputError(fmt::format("it is over the limit of {} bytes to a line", max_line_bytes));
-    if (is_blank_or_comment(line)) return false;
+    if (is_blank_or_comment(line)) {
+      if (rule_ == RowRule::matrix && line.find_first_of(",;") == 0) {
+        throw InputError(
+            "a row of the matrix is empty; delete it, or fill it with NaN if it was not measured");
+      }
+      return false;
+    }
     if (contains(trimmed(line), "\r"))
       throw InputError("its line ends are mixed, as a carriage return is inside it");
     split(line, layout_.dialect.separator, fields_);
     for (const std::size_t c : used_) {
       if (c < fields_.size()) values_[c] = value(c);
+    }
+    for (const std::size_t c : padding_) {
+      if (c >= fields_.size() || fields_[c].text.empty()) continue;
+      throw InputError(fmt::format(
+          "column {} has a value here, but none in the first rows; write NaN in those, or give --columns",
+          c + 1));
+    }
+    if (fields_.size() < fewest_ && std::count(line.begin(), line.end(), '"') % 2 == 1) {
+      throw InputError("a quoted field runs over more than one line; remove the line break from it");
     }
     if (fields_.size() < fewest_ || has_extra_number()) {
       throw InputError(fmt::format("{} has {} fields, where the other rows have {}", excerpt(line),
@@ -95,6 +117,9 @@ class RowParser {
 
   const TextLayout& layout_;
   const std::vector<std::size_t>& used_;
+  RowRule rule_;
+  /// Columns that were passed over because their first rows are empty.
+  std::vector<std::size_t> padding_;
   bool plain_;
   std::size_t fewest_;
   std::vector<double> values_;
@@ -128,7 +153,7 @@ void drain(std::vector<T>& part, std::vector<T>& all, double growth) {
 }  // namespace
 
 void read_rows(const Source& source, const TextLayout& layout, const std::vector<std::size_t>& used,
-               bool lenient, const std::function<void(std::span<const double>, Dataset&)>& add,
+               RowRule rule, const std::function<void(std::span<const double>, Dataset&)>& add,
                Dataset& dataset) {
   constexpr std::size_t chunk_bytes = 1 << 18;
   std::vector<Chunk> chunks(8 * static_cast<std::size_t>(thread_count()));
@@ -138,7 +163,7 @@ void read_rows(const Source& source, const TextLayout& layout, const std::vector
     while (count < chunks.size() && !rest.empty()) chunks[count++].text = take_lines(rest, chunk_bytes);
     parallel_for(count, 1, [&](std::size_t index, std::size_t) {
       Chunk& chunk = chunks[index];
-      RowParser parser(layout, used, lenient);
+      RowParser parser(layout, used, rule);
       chunk.lines = 0;
       try {
         for (std::string_view text = chunk.text; !text.empty();) {

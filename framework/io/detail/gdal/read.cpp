@@ -56,7 +56,7 @@ GdalHandle open_raster(const std::string& name, const GdalScope& scope) {
   GDALDatasetH opened = SCARP_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR,
                                                drivers.data(), options.data(), nullptr);
   GdalHandle raster = opened != nullptr ? GdalHandle(opened, SCARP_GDAL(GDALClose)) : nullptr;
-  scope.check<InputError>(opened != nullptr, "it cannot be opened as a raster");
+  scope.check<InputError>(opened != nullptr, "it is damaged, cut short or holds no raster");
   return raster;
 }
 

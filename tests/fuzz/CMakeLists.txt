@@ -1,0 +1,16 @@
+# A program fuzz_FORMAT for each parser, and fuzz_seeds, which writes inputs for them to start from.
+add_library(scarp_fuzz_reader OBJECT reader.cpp)
+add_executable(fuzz_seeds seeds.cpp)
+foreach(target scarp_fuzz_reader fuzz_seeds)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${target} PUBLIC scarp::io)
+  scarp_warnings(${target})
+endforeach()
+
+add_custom_target(fuzzers DEPENDS fuzz_seeds)
+foreach(format text asc npy netpbm las pcd ply obj x3p sdf sur)
+  add_executable(fuzz_${format})
+  target_link_libraries(fuzz_${format} PRIVATE scarp_fuzz_reader)
+  target_link_options(fuzz_${format} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${format})
+endforeach()
