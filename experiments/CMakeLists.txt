@@ -1,4 +1,4 @@
 scarp_library(experiments EXCEPT cli/ papers/ examples/ benchmarks/)
-target_link_libraries(scarp_experiments PUBLIC scarp::solvers scarp::io)
+target_link_libraries(scarp_experiments PUBLIC scarp::solvers scarp::io PRIVATE tomlplusplus::tomlplusplus)
 
 add_subdirectory(cli)

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace scarp::detail {
@@ -10,6 +11,9 @@ namespace scarp::detail {
 std::string read_bytes(const std::filesystem::path& path);
 /// With its parents. Throws InputError if it cannot be made.
 void make_folder(const std::filesystem::path& path);
+
+constexpr std::string_view no_gnuplot =
+    "gnuplot is not installed, so the figures' scripts were written but not drawn";
 
 struct Exit {
   /// As a shell gives it: 127 if the program was not found, and 128 + N if signal N ended it.

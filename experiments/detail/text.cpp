@@ -125,6 +125,10 @@ std::string csv_field(std::string_view text) {
   return field.find_first_of(",;\"") == std::string::npos ? field : fmt::format("\"{}\"", field);
 }
 
+std::string json_string(std::string_view text) {
+  return fmt::format("\"{}\"", replaced(text, {{"\\", "\\\\"}, {"\"", "\\\""}}));
+}
+
 std::string gnuplot_string(std::string_view text) { return gnuplot_string(std::vector{std::string(text)}); }
 
 std::string gnuplot_string(const std::vector<std::string>& lines) {

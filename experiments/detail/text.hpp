@@ -21,6 +21,7 @@ std::string html_text(std::string_view text);
 std::string markdown_text(std::string_view text);
 std::string latex_text(std::string_view text);
 std::string csv_field(std::string_view text);
+std::string json_string(std::string_view text);
 /// A string literal, quotes included, for a terminal with `noenhanced`.
 std::string gnuplot_string(std::string_view text);
 std::string gnuplot_string(const std::vector<std::string>& lines);

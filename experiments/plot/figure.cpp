@@ -36,7 +36,8 @@ void check_panel(const Panel& panel) {
   for (const Series& series : panel.series) {
     const std::size_t size = series.x.size();
     const bool z_fits = series.z.size() == size || (series.z.empty() && panel.view != View::perspective);
-    if (series.y.size() != size || !z_fits || (!series.margin.empty() && series.margin.size() != size)) {
+    const auto fits = [&](const auto& column) { return column.empty() || column.size() == size; };
+    if (series.y.size() != size || !z_fits || !fits(series.margin) || !fits(series.texts)) {
       throw InputError(fmt::format("the columns of the series '{}' differ in length", series.label));
     }
   }

@@ -57,6 +57,8 @@ struct Series {
   /// One of the two above, or 0, 1, 2, ... for colours that colour-blind readers can tell apart.
   /// Default: one for each label, the same in every panel.
   std::optional<int> color;
+  /// Written beside the points, unless the panel is in perspective.
+  std::vector<std::string> texts;
 };
 
 /// How a panel shows its heights.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -64,6 +65,8 @@ struct StudyResults {
   std::vector<Run> runs;
   /// How many of them came from the journal.
   std::size_t reused = 0;
+  /// The processors that ran them.
+  std::vector<std::string> machines;
 
   /// One for each seed.
   std::span<const Run> runs_of(const Trial& trial) const;
@@ -71,7 +74,7 @@ struct StudyResults {
   std::vector<double> values(const Trial& trial, std::string_view metric) const;
   MeanInterval mean(const Trial& trial, std::string_view metric) const;
   /// The methods that tables show for this data set and corruption: all, but of a sweep that is tuned on the
-  /// truth only the best, among those with the fewest failed runs.
+  /// truth only the best, among those with the fewest failed runs and the fullest coverage.
   std::vector<Trial> shown(std::size_t data, std::size_t corruption) const;
 };
 

@@ -36,6 +36,9 @@ struct StudyData {
   /// Where objectives are discretised. Default: `truth_grid`, or else the grid suited to the points.
   std::optional<Grid> grid;
   ScoreAt score_at = ScoreAt::all;
+
+  /// That of the scene or `truth_grid`, or else the bounds of the points and the truth.
+  Region region() const;
 };
 
 /// A sweep is several of these with one label and different `swept` values.
@@ -58,6 +61,13 @@ struct StudyMethod {
   /// A metric's name. Tables and figures then show only the best member of this sweep for each data set and
   /// corruption, labelled as tuned on the truth.
   std::string tune_on_truth;
+  /// Where it is written, as "FILE:LINE", for errors.
+  std::string place;
+};
+
+struct StudyInput {
+  std::filesystem::path path;
+  std::string sha256;
 };
 
 /// Data sets × corruptions × methods × seeds. Every method sees the same draws.
@@ -75,7 +85,9 @@ struct Study {
   /// Where commands run.
   std::filesystem::path folder = ".";
   /// The files it was read from, for the manifest.
-  std::vector<std::filesystem::path> inputs;
+  std::vector<StudyInput> inputs;
+  /// The warnings say what had to be guessed in reading them.
+  Notes notes;
 
   /// What the methods are given, by position in `data` and `corruptions`.
   Draw draw(std::size_t data_index, std::size_t corruption_index, std::uint64_t seed) const;

@@ -174,6 +174,13 @@ class Writer {
     add_label(place.y_label,
               box.left - 0.12 - rulers.y.label_width() - place.y_label.size() * line_height / 2,
               box.top + box.height / 2, "center rotate by 90");
+    for (const Series& series : panel.series) {
+      for (std::size_t i = 0; i < series.texts.size(); ++i) {
+        if (!std::isfinite(series.x[i] + series.y[i])) continue;
+        out_ += fmt::format("set label {} at {:#}, {:#} left offset 0.4, 0.5 font ',8' front\n",
+                            gnuplot_string(series.texts[i]), series.x[i], series.y[i]);
+      }
+    }
     if (!place.color_bar) return;
     out_ += fmt::format("set colorbox user origin {:.4f}, {:.4f} size {:.4f}, {:.4f} noborder\n",
                         screen_x(right + color_bar_gap), screen_y(bottom), screen_x(color_bar_width),

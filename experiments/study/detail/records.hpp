@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "scarp/experiments/plot/table.hpp"
+#include "scarp/experiments/study/run.hpp"
+
+// A study's results for programs to read; docs/studies.md describes the columns.
+
+namespace scarp::detail {
+
+/// A row to a run.
+Table runs_record(const StudyResults& results);
+/// A row to a data set, corruption, method and metric: the mean, and the paired difference from the baseline.
+Table summary_record(const StudyResults& results);
+
+std::string manifest_json(const StudyResults& results);
+
+}  // namespace scarp::detail
