@@ -188,7 +188,7 @@ class Fitter {
       const double gain = -step.dot(slope);
       // Close to the minimum the cost is lost in rounding, but the steps still shrink.
       const bool close = gain < 1e-10 * value;
-      result_.converged = close && (gain >= last_gain || gain < 1e-26 * value);
+      result_.converged = close && (gain >= 0.9 * last_gain || gain < 1e-26 * value);
       last_gain = gain;
       double next = HUGE_VAL;
       while (step.norm() > 1e-15 && step.allFinite() &&
@@ -208,9 +208,9 @@ class Fitter {
 
   /// |r| is reached through √(r² + width²), for ever smaller widths.
   Vector least_absolute(Vector shape) {
-    const double noise = deviation(shape, HUGE_VAL);
-    for (int power = 0; power <= 8; ++power)
-      shape = refine(shape, rounded_absolute(noise / std::pow(10, power)));
+    for (int power = 0; power <= 8; ++power) {
+      shape = refine(shape, rounded_absolute(deviation(shape, HUGE_VAL) / std::pow(10, power)));
+    }
     result_.objective = cost(shape, [](double r) { return Derivatives{std::abs(r)}; });
     return shape;
   }
@@ -224,7 +224,7 @@ class Fitter {
     if (options.loss == ShapeLoss::l2 && problem_.covariances.size() == 1) return first;
     const HypersphereFit kept = result_;
     Vector second = descend(sampled_start(options.seed));
-    if (result_.objective < kept.objective * (1 - 1e-8)) return second;
+    if (result_.objective < kept.objective || std::isnan(kept.objective)) return second;
     result_ = kept;
     return first;
   }

@@ -213,6 +213,25 @@ TEST_CASE("the robust loss ignores and marks 45% of outliers, however far") {
   }
 }
 
+TEST_CASE("a wild height gives the true least-squares line, and does not move the l1 line") {
+  const auto slope = [](double wild, ShapeLoss loss) {
+    return fit_line({.x = {0, 1, 2, 3, 4, 5, 6}, .z = {0.01, 1, 2.02, 2.97, wild, 5.03, 6}},
+                    {loss, ErrorsIn::z})
+        .slope[0]
+        .value;
+  };
+  CHECK(relative_error(slope(1e9, ShapeLoss::l2), (1e9 + 24.01) / 28) < 1e-12);
+  CHECK(std::abs(slope(1e8, ShapeLoss::l1) - slope(5, ShapeLoss::l1)) < 1e-4);  // the noise is 0.02
+  CHECK(mentions(refusal([&] { slope(1e30, ShapeLoss::l1); }), "--loss robust"));
+}
+
+TEST_CASE("an arc too short for its noise gets a warning") {
+  Random random(3);
+  CHECK(mentions(fit_circle(cap(true, 20, 1, 0.1, 0.01, random)).report.notes.warnings.at(0),
+                 "curve too little"));
+  CHECK(fit_circle(cap(true, 20, 1, 1, 0.01, random)).report.notes.warnings.empty());
+}
+
 TEST_CASE("an exact point is on the line, and one of weight zero is skipped") {
   Points points{.x = {0, 1, 2, 3}, .z = {1, 2.5, 2.5, 99}, .weights = {1, 1, 1, 0}};
   points.covariances = {{}, {.zz = 1}, {.zz = 1}, {.zz = 1}};

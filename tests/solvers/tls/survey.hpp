@@ -1,13 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string_view>
 
 #include "scarp/framework/random.hpp"
 #include "scarp/operators/basis.hpp"
 #include "scarp/solvers/fit.hpp"
+#include "support/checks.hpp"
 
 namespace scarp::test {
+
+using Vector = std::vector<double>;
 
 /// Unit cells, with heights uniform in [0, 2].
 inline BasisSurface random_surface(std::size_t cells, Random& random, Basis basis = Basis::trn,
@@ -55,6 +59,12 @@ inline double height_error(const BasisSurface& truth, const Points& points, std:
   for (std::size_t k = 0; k < truth.space().size(); ++k)
     squares += std::pow(heights_of(result)[k] - truth.coefficients()[k], 2);
   return result.report.converged ? std::sqrt(squares / static_cast<double>(truth.space().size())) : HUGE_VAL;
+}
+
+inline bool warns(const Fit& fit, const std::string& part) {
+  const auto& warnings = fit.report.notes.warnings;
+  return std::any_of(warnings.begin(), warnings.end(),
+                     [&](const std::string& text) { return mentions(text, part); });
 }
 
 template <class T>
