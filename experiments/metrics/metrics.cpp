@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "scarp/experiments/detail/nodes.hpp"
 #include "scarp/framework/errors.hpp"
 
 namespace scarp {
@@ -30,11 +31,6 @@ double student_t(std::size_t freedom) {
   if (freedom <= exact.size()) return exact[freedom - 1];
   const double v = 1.0 / freedom;
   return 1.959964 + v * (2.372271 + v * (2.822499 + v * (2.555850 + v * 1.589534)));
-}
-
-std::size_t nearest_node(const Axis& axis, double coordinate) {
-  if (axis.nodes == 1) return 0;
-  return std::llround(std::clamp((coordinate - axis.first) / axis.spacing(), 0.0, axis.nodes - 1.0));
 }
 
 }  // namespace
@@ -113,13 +109,8 @@ void score_outliers(Scores& scores, const std::vector<bool>& flagged, const std:
 std::vector<bool> near_edges(const Points& truth, const Grid& grid) {
   const auto nx = static_cast<std::ptrdiff_t>(grid.x.nodes);
   const auto ny = static_cast<std::ptrdiff_t>(grid.y.nodes);
-  std::vector<std::size_t> node(truth.size());
-  std::vector<double> heights(grid.size(), Scores::none);
-  for (std::size_t k = 0; k < truth.size(); ++k) {
-    node[k] =
-        nearest_node(grid.x, truth.x[k]) + (truth.is_curve() ? 0 : nx * nearest_node(grid.y, truth.y[k]));
-    heights[node[k]] = truth.z[k];
-  }
+  if (truth.is_curve() != grid.is_curve()) throw InputError("the truth and its grid differ in dimension");
+  const std::vector<double> heights = detail::raster_of(truth.sites(), truth.z, grid).heights;
   const auto exists = [&](std::ptrdiff_t i, std::ptrdiff_t j) {
     return i >= 0 && i < nx && j >= 0 && j < ny;
   };
@@ -144,7 +135,8 @@ std::vector<bool> near_edges(const Points& truth, const Grid& grid) {
     }
   }
   std::vector<bool> result(truth.size());
-  for (std::size_t k = 0; k < truth.size(); ++k) result[k] = near[node[k]];
+  for (std::size_t k = 0; k < truth.size(); ++k)
+    result[k] = near[detail::nearest_node(grid, truth.sites(), k)];
   return result;
 }
 

@@ -37,6 +37,10 @@ struct Command {
 
 Command fit_command();
 
+Command compare_command();
+
+Command study_command();
+
 Command scene_command();
 
 Command info_command();

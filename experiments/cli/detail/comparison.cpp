@@ -1,0 +1,143 @@
+#include "scarp/experiments/cli/detail/comparison.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "scarp/experiments/detail/ranking.hpp"
+#include "scarp/experiments/detail/text.hpp"
+#include "scarp/framework/errors.hpp"
+#include "scarp/framework/statistics.hpp"
+#include "scarp/solvers/fit.hpp"
+#include "scarp/solvers/tuning/cross_validation.hpp"
+
+namespace scarp::detail {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+/// A second fit, because watching the objective costs time, and because the first may have tried many values.
+void trace(Contender& contender, const Method& settled, const Points& points, FitOptions options) {
+  const Clock::time_point start = Clock::now();
+  options.progress = [&](const Progress& now) {
+    if (!now.objective) return;
+    contender.trace_seconds.push_back(seconds_since(start));
+    contender.trace_objectives.push_back(*now.objective);
+  };
+  settled(points, options);
+}
+
+void compete(Contender& contender, const Comparison& comparison, std::span<const Fold> folds,
+             const FitOptions& options, const Catalogue& catalogue) {
+  const Points& points = comparison.data.points;
+  const Clock::time_point start = Clock::now();
+  const Fit result = fit(points, contender.label, options, catalogue);
+  Estimate estimate = result.surface->on(comparison.grid);
+  const double seconds = seconds_since(start);
+  contender.report = result.report;
+  contender.report.notes.merge(estimate.notes);
+  contender.surface = {comparison.grid, std::move(estimate.heights), comparison.data.metadata};
+
+  const Method settled = make_method(parse_formula(result.report.method), catalogue);
+  if (result.report.objective && result.report.iterations > 1) trace(contender, settled, points, options);
+
+  const Dataset& reference = comparison.reference();
+  std::vector<bool> near_edge;
+  if (comparison.truth) {
+    contender.errors = result.surface->at(reference.points.sites()).heights;
+    if (reference.grid) near_edge = near_edges(reference.points, *reference.grid);
+  } else {
+    Validation validation = cross_validate(settled, points, folds, options);
+    contender.errors = std::move(validation.predictions);
+    contender.held_out_score = validation.score;
+    contender.report.converged = contender.report.converged && validation.converged;
+  }
+  contender.scores = score(contender.errors, reference.points.z, near_edge);
+  contender.scores.seconds = seconds;
+  if (contender.scores.coverage == 0) throw Error("it gave no estimate at any of the points that are scored");
+  for (std::size_t i = 0; i < contender.errors.size(); ++i) contender.errors[i] -= reference.points.z[i];
+}
+
+double median_error(const Contender& contender) {
+  std::vector<double> sizes = contender.errors;
+  for (double& size : sizes) size = std::abs(size);
+  return median(std::move(sizes));
+}
+
+void add_column(Table& table, const Comparison& comparison, std::string_view title, Metric::Better better,
+                const std::function<double(const Contender&)>& value, int digits = 4) {
+  table.columns.emplace_back(title);
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    table.rows[row].emplace_back(value(comparison.contenders[row])).digits = digits;
+  }
+  mark_best(table.rows, table.columns.size() - 1, better);
+}
+
+}  // namespace
+
+void run_comparison(Comparison& comparison, const std::vector<std::string>& formulas, FitOptions options,
+                    const Catalogue& catalogue) {
+  options.grid = comparison.grid;
+  std::vector<Fold> folds;
+  if (!comparison.truth) {
+    folds = make_folds(comparison.data.points, {.count = comparison.folds, .seed = options.seed});
+    comparison.folds = folds.size();
+  }
+  for (const std::string& formula : formulas) {
+    Contender& contender = comparison.contenders.emplace_back(Contender{formula});
+    try {
+      compete(contender, comparison, folds, options, catalogue);
+    } catch (const std::exception& error) {
+      contender = {formula, printable(error.what())};
+    }
+  }
+}
+
+Table comparison_table(const Comparison& comparison) {
+  const std::vector<Contender>& contenders = comparison.contenders;
+  const auto any = [&](auto test) { return std::any_of(contenders.begin(), contenders.end(), test); };
+  Table table{.columns = {"Method"}};
+  for (const Contender& contender : contenders) table.rows.push_back({contender.label});
+  std::vector<std::string_view> metrics;
+  if (comparison.truth) {
+    table.notes = {fmt::format("Errors against {} true points.", comparison.truth->points.size())};
+    metrics = {"mae", "rmse", "max", "psnr"};
+    if (any([](const Contender& c) { return !std::isnan(c.scores.edge_mae); }))
+      metrics.emplace_back("edge_mae");
+  } else {
+    table.notes = {
+        fmt::format("Errors at held-out points, in {} folds; they include those points' own noise.",
+                    comparison.folds),
+        "Rank by the score, a mean error that outliers do not sway. Values left out were chosen on all "
+        "points."};
+    add_column(table, comparison, "Held-out score", Metric::Better::lower,
+               [](const Contender& c) { return c.held_out_score; });
+    add_column(table, comparison, "Median error", Metric::Better::lower, median_error);
+    metrics = {"rmse"};
+  }
+  if (any([](const Contender& c) { return c.scores.coverage < 1; })) metrics.emplace_back("coverage");
+  metrics.emplace_back("seconds");
+  for (const std::string_view name : metrics) {
+    const Metric& metric = find_metric(name);
+    add_column(
+        table, comparison, metric.title, metric.better,
+        [&](const Contender& c) { return c.scores.*metric.value; }, name == "seconds" ? 2 : 4);
+  }
+  table.columns.emplace_back("As fitted");
+  for (std::size_t row = 0; row < contenders.size(); ++row) {
+    const Contender& contender = contenders[row];
+    table.rows[row].emplace_back(!contender.failure.empty()
+                                     ? "failed"
+                                     : contender.report.method +
+                                           (contender.report.converged ? "" : " (not converged)"));
+  }
+  return table;
+}
+
+}  // namespace scarp::detail
