@@ -37,7 +37,7 @@ double decay(double t) {
 template <class Weight>
 void replace_each(std::span<double> values, Weight weight) {
   vectorized([data = values.data(), count = values.size(), weight] {
-#pragma omp simd
+#pragma omp simd simdlen(4)
     for (std::size_t i = 0; i < count; ++i) {
       const double w = weight(data[i]);
       data[i] = data[i] <= 1 ? w : 0;

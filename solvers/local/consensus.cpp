@@ -38,9 +38,10 @@ double scatter(const Patch& patch, Samples& samples, double cap) {
 /// The vertical half-width of the band of samples that agree with a line. Distances are orthogonal, unless l
 /// is so large against the window that a near-vertical line would pass close to a good share of the samples.
 double half_width(const Polynomial& line, double radius, double threshold) {
-  const double a = line.coefficients[1] / radius;
-  const double b = line.coefficients[2] / radius;
-  return threshold * (threshold > radius / 10 ? 1 : std::sqrt(1 + a * a + b * b)) + rounding_error(line);
+  const double rise =
+      line.coefficients[1] * line.coefficients[1] + line.coefficients[2] * line.coefficients[2];
+  return threshold * (10 * threshold > radius ? 1 : std::sqrt(1 + rise * (1 / (radius * radius)))) +
+         rounding_error(line);
 }
 
 std::optional<Polynomial> best_line(const Patch& patch, double threshold, const Consensus& options) {

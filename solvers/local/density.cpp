@@ -52,7 +52,7 @@ void weigh_clusters(Samples& samples, std::span<const double> kept, double lambd
   const double rate = static_cast<double>(samples.fit->power) * lambda / (kept.back() - medoids.lower);
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const double distance = samples.residuals[i];
-    if (samples.trust[i] > 0 && medoids.in_upper_cluster(distance)) {
+    if (samples.trust[i] > 0 && distance > medoids.border()) {
       samples.trust[i] = std::exp(rate * (distance - medoids.lower));
     }
   }

@@ -8,9 +8,9 @@
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/random.hpp"
 #include "scarp/framework/statistics.hpp"
-#include "scarp/solvers/local/detail/engine.hpp"
 #include "scarp/solvers/local/detail/entries.hpp"
 #include "scarp/solvers/local/detail/polynomial.hpp"
+#include "scarp/solvers/local/detail/radius.hpp"
 
 namespace scarp {
 

@@ -146,7 +146,7 @@ Residuals MovingSurface::residuals(const Points& points) const {
       Votes& own = votes[samples.indices[k]];
       const auto say = static_cast<std::int64_t>(samples.kernel[k] * samples.kernel[k] * 0x1p24);
       own.against += samples.trust[k] < 0.5 ? say : -say;
-      if (samples.trust[k] > 0 && !own.kept) own.kept = true;
+      if ((samples.trust[k] > 0 || samples.always_drops) && !own.kept) own.kept = true;
     }
   });
   Residuals result = heights.residuals(points);

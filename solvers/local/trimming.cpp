@@ -9,6 +9,7 @@ namespace scarp {
 namespace {
 
 using detail::Column;
+using detail::Lanes;
 using detail::Samples;
 
 /// Each sample's pᵀM⁻¹p. Times its weight, that is its leverage: its own share in its fitted value.
@@ -32,19 +33,20 @@ template <class Terms>
 std::optional<std::size_t> dominant_sample(Samples& samples) {
   thread_local Column storage;
   Column& shares = storage;
-  const detail::NormalEquations<Terms> equations(samples, samples.base);
+  const auto equations = vectorized([&] { return detail::NormalEquations<Terms>(samples, samples.base); });
   const detail::Ldl factors(equations.matrix);
   equations.polynomial(factors.solve(equations.right)).residuals(samples, samples.residuals);
   spreads<Terms>(samples, factors, shares);
-  const double sum = vectorized([count = detail::padded(samples.size()), w = samples.base.data(),
-                                 r = samples.residuals.data(), share = shares.data()] {
-    double squares = 0;
-#pragma omp simd reduction(+ : squares)
-    for (std::size_t i = 0; i < count; ++i) {
-      squares += w[i] * r[i] * r[i];
-      share[i] = w[i] * r[i] * r[i] / std::max(1 - w[i] * share[i], 1e-12);
+  const double sum = vectorized([&] {
+    Lanes squares{};
+    for (std::size_t i = 0; i < samples.size(); i += Lanes::width) {
+      const Lanes w = Lanes::load(samples.base.data() + i);
+      const Lanes r = Lanes::load(samples.residuals.data() + i);
+      const Lanes free = Lanes::all(1) - w * Lanes::load(shares.data() + i);
+      squares += w * r * r;
+      (w * r * r / max(free, Lanes::all(1e-12))).store(shares.data() + i);
     }
-    return squares;
+    return squares.sum();
   });
   const std::size_t most = shares.largest();
   return shares[most] > 0.99 * sum ? std::optional(most) : std::nullopt;
@@ -74,6 +76,7 @@ SelectionRule trimming_rule(const Trimming& options) {
     Samples& samples = window.samples();
     // With one sample to spare, every sample explains the misfit equally well.
     if (samples.size() < detail::term_count(samples.is_curve, samples.fit->degree) + 2) return;
+    samples.always_drops = true;
     samples.trust[worst_sample(samples, options)] = 0;
   };
 }

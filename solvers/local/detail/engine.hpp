@@ -49,8 +49,4 @@ class Engine {
   std::vector<Covariance> covariances_;
 };
 
-/// The distance from (x, y) to the count-th nearest site. If that is 0, the distance to the nearest other
-/// site, and without one, 1.
-double radius_holding(const Bands& bands, double x, double y, std::size_t count);
-
 }  // namespace scarp::detail

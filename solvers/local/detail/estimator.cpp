@@ -150,7 +150,7 @@ template <class Terms>
 std::optional<WindowFit> fit_terms(Samples& samples, const Covariance& covariance) {
   constexpr double safe_gain = 2;
   constexpr double most_gain = 20;
-  const NormalEquations<Terms> equations(samples, samples.weights);
+  const auto equations = vectorized([&] { return NormalEquations<Terms>(samples, samples.weights); });
   const Ldl factors(equations.matrix);
   if (!factors.is_positive_definite()) return std::nullopt;
   const double gain = noise_gain(samples, equations, factors, safe_gain);

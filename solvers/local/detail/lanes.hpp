@@ -21,12 +21,16 @@ struct Lanes {
     return lanes;
   }
   static Lanes all(double value) { return {Vector{value, value, value, value}}; }
+  static std::size_t total(const Counts& counts) { return counts[0] + counts[1] + counts[2] + counts[3]; }
   void store(double* to) const { std::memcpy(to, &values, sizeof(Vector)); }
   double sum() const { return (values[0] + values[2]) + (values[1] + values[3]); }
+  Lanes abs() const { return {values < 0 ? -values : values}; }
 
   Lanes operator+(const Lanes& other) const { return {values + other.values}; }
   Lanes operator-(const Lanes& other) const { return {values - other.values}; }
   Lanes operator*(const Lanes& other) const { return {values * other.values}; }
+  Lanes operator/(const Lanes& other) const { return {values / other.values}; }
+  friend Lanes max(const Lanes& a, const Lanes& b) { return {a.values < b.values ? b.values : a.values}; }
   void operator+=(const Lanes& other) { values += other.values; }
 };
 

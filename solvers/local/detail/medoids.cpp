@@ -2,20 +2,22 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
+#include <functional>
+#include <numeric>
 
 #include "scarp/framework/vectorized.hpp"
 
 namespace scarp::detail {
 namespace {
 
+/// In a tie, as in every cluster of two, the lower: rounding does not decide.
 double nearest_to(std::span<const double> sorted, double value) {
   std::size_t first = 0;
   for (std::size_t count = sorted.size(); count > 1; count -= count / 2) {
     first += sorted[first + count / 2] <= value ? count / 2 : 0;
   }
   const double next = sorted[std::min(first + 1, sorted.size() - 1)];
-  return next - value < value - sorted[first] ? next : sorted[first];
+  return next - value < (1 - 1e-6) * (value - sorted[first]) ? next : sorted[first];
 }
 
 }  // namespace
@@ -35,11 +37,13 @@ void sort_into(const Column& values, Column& sorted) {
     for (std::size_t first = 0; first < count; first += Lanes::width) {
       const Lanes own = Lanes::load(in + first);
       Lanes::Counts ranks{};
+#pragma GCC unroll 4
       for (std::size_t j = 0; j < count; ++j) ranks -= in[j] < own.values;
       for (std::size_t lane = 0; lane < std::min(Lanes::width, count - first); ++lane)
         out[ranks[lane]] = in[first + lane];
     }
-    for (std::size_t i = 1; i < count; ++i) out[i] = std::max(out[i], out[i - 1]);
+    double highest = 0;
+    for (std::size_t i = 0; i < count; ++i) out[i] = highest = std::max(highest, out[i]);
   });
 }
 
@@ -55,10 +59,12 @@ Medoids two_medoids(std::span<const double> sorted) {
   sums.resize(n);
   bounds.resize(n - 1);
   const double scale = 1 / sorted.back();  // so that no square overflows
-  double total = 0;
-  for (std::size_t i = 0; i < n; ++i) sums[i] = total += sorted[i] * scale;
+  std::transform_inclusive_scan(
+      sorted.begin(), sorted.end(), sums.data(), std::plus{}, [scale](double value) { return value * scale; },
+      0.0);
+  const double total = sums[n - 1];
   vectorized([count = static_cast<int>(n), total, sum = sums.data(), bound = bounds.data()] {
-#pragma omp simd
+#pragma omp simd simdlen(4)
     for (int i = 0; i < count - 1; ++i) {
       bound[i] = sum[i] * sum[i] / (i + 1) + (total - sum[i]) * (total - sum[i]) / (count - i - 1);
     }
@@ -80,7 +86,7 @@ Medoids two_medoids(std::span<const double> sorted) {
       best = medoids;
     }
   };
-  const std::size_t likeliest = std::max_element(bounds.data(), bounds.data() + n - 1) - bounds.data();
+  const std::size_t likeliest = bounds.largest();
   try_split(likeliest);
   for (std::size_t last = 0; last + 1 < n; ++last) {
     if (bounds[last] > most_saved && last != likeliest) try_split(last);

@@ -14,7 +14,8 @@ struct Medoids {
   double lower = 0;
   double upper = 0;
 
-  bool in_upper_cluster(double value) const { return value - lower > upper - value; }
+  /// The upper cluster is the values above this.
+  double border() const { return (lower + upper) / 2; }
 };
 
 /// Exact, for at least one value, ascending and not negative.

@@ -106,10 +106,9 @@ struct NormalEquations {
   /// The weighted mean height. Taking it off first keeps the digits of data far from 0.
   double level;
 
+  /// Call it inside vectorized().
   NormalEquations(const Patch& patch, const Column& weights) {
-    vectorized([&] {
-      accumulate(padded(patch.size()), patch.u.data(), patch.v.data(), patch.z.data(), weights.data());
-    });
+    accumulate(patch.size(), patch.u.data(), patch.v.data(), patch.z.data(), weights.data());
   }
 
   Polynomial polynomial(const Vector<Terms::count>& solution) const {

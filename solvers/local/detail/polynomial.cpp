@@ -52,8 +52,10 @@ void Polynomial::distances(const Patch& patch, Column& result) const {
 
 Polynomial least_squares(const Patch& patch, const Column& weights, std::size_t degree) {
   return with_monomials(patch.is_curve, degree, [&]<class Terms>(Terms) {
-    const NormalEquations<Terms> equations(patch, weights);
-    return equations.polynomial(Ldl(equations.matrix).solve(equations.right));
+    return vectorized([&] {
+      const NormalEquations<Terms> equations(patch, weights);
+      return equations.polynomial(Ldl(equations.matrix).solve(equations.right));
+    });
   });
 }
 

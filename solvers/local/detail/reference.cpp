@@ -35,6 +35,36 @@ const Column& weigh_near(const MedianFit& fit, const Patch& patch, double median
   return weights;
 }
 
+/// e = q·|r| in place of r. Returns Σe.
+double weigh_errors(const Column& weights, Column& errors) {
+  return vectorized([count = errors.size(), q = weights.data(), e = errors.data()] {
+    Lanes sum{};
+    for (std::size_t i = 0; i < count; i += Lanes::width) {
+      const Lanes error = Lanes::load(q + i) * Lanes::load(e + i).abs();
+      error.store(e + i);
+      sum += error;
+    }
+    return sum.sum();
+  });
+}
+
+/// Multiplies q by 1 − (e − m1)/(max e − m1) in the upper cluster. Returns how many samples keep a weight.
+std::size_t distrust_upper_cluster(const Column& errors, Medoids medoids, double largest, Column& weights) {
+  return vectorized([=, count = padded(errors.size()), e = errors.data(), q = weights.data()] {
+    const Lanes slope = Lanes::all(1 / (largest - medoids.lower));
+    Lanes::Counts weighted{};
+    for (std::size_t i = 0; i < count; i += Lanes::width) {
+      const Lanes error = Lanes::load(e + i);
+      const Lanes weight = Lanes::load(q + i);
+      const Lanes lowered = weight * (Lanes::all(largest) - error) * slope;
+      const Lanes result{error.values > medoids.border() ? lowered.values : weight.values};
+      result.store(q + i);
+      weighted -= result.values > 0;
+    }
+    return Lanes::total(weighted);
+  });
+}
+
 }  // namespace
 
 std::size_t affordable_degree(const Patch& patch) {
@@ -68,8 +98,7 @@ Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensityS
   for (int round = 1;; ++round) {
     const Polynomial fit = least_squares(patch, weights, degree);
     fit.residuals(patch, errors);
-    double sum = 0;
-    for (std::size_t i = 0; i < n; ++i) sum += errors[i] = weights[i] * std::abs(errors[i]);
+    const double sum = weigh_errors(weights, errors);
     if (round == most_rounds || !std::isfinite(sum)) return fit;
     sort_into(errors, sorted);
     const double largest = sorted[n - 1];
@@ -79,12 +108,7 @@ Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensityS
     if (round > 1 && fall <= medoids.lower / (medoids.upper - medoids.lower)) return fit;
     previous = sum;
 
-    std::size_t weighted = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-      weights[i] *=
-          medoids.in_upper_cluster(errors[i]) ? (largest - errors[i]) / (largest - medoids.lower) : 1;
-      weighted += weights[i] > 0 ? 1 : 0;
-    }
+    const std::size_t weighted = distrust_upper_cluster(errors, medoids, largest, weights);
     if (2 * weighted < n || weighted <= term_count(patch.is_curve, degree)) return fit;
   }
 }

@@ -13,10 +13,7 @@ namespace scarp::detail {
 std::size_t Column::largest() const {
   const double top = vectorized([count = padded(count_), values = data()] {
     Lanes tops{};
-    for (std::size_t i = 0; i < count; i += Lanes::width) {
-      const Lanes next = Lanes::load(values + i);
-      tops.values = next.values > tops.values ? next.values : tops.values;
-    }
+    for (std::size_t i = 0; i < count; i += Lanes::width) tops = max(tops, Lanes::load(values + i));
     return std::max({tops.values[0], tops.values[1], tops.values[2], tops.values[3]});
   });
   return std::find(data(), data() + count_ - 1, top) - data();

@@ -75,6 +75,8 @@ struct Samples : Patch {
   Column residuals;
   /// Set by a rule that tried only some of the subsets that it should.
   bool sampled = false;
+  /// Set by a rule that drops a sample from every window, so that being dropped proves nothing.
+  bool always_drops = false;
 
   /// Sets `weights` from the present trust. Throws InputError for a trust that is negative or not finite.
   const Column& weigh();

@@ -23,8 +23,9 @@ inline std::optional<Polynomial> through(const Patch& patch, std::size_t i, std:
   const double z2 = patch.is_curve ? 0 : patch.z[k] - patch.z[i];
   const double area = u1 * v2 - u2 * v1;
   if (std::abs(area) < degenerate) return std::nullopt;
-  const double a = (z1 * v2 - z2 * v1) / area;
-  const double b = (u1 * z2 - u2 * z1) / area;
+  const double per_area = 1 / area;
+  const double a = (z1 * v2 - z2 * v1) * per_area;
+  const double b = (u1 * z2 - u2 * z1) * per_area;
   return Polynomial{1, {patch.z[i] - a * patch.u[i] - b * patch.v[i], a, b}};
 }
 
@@ -46,9 +47,9 @@ void for_minimal_fits(const Patch& patch, std::size_t limit, std::uint64_t seed,
   if (exceeds(patch, limit)) {
     Random random(seed, n);
     for (std::size_t draw = 0; draw < limit; ++draw) {
-      const std::size_t i = random.index(n);
-      const std::size_t j = random.index(n);
-      if (!offer(i, j, random.index(n))) return;
+      const std::uint64_t bits = random.bits();
+      const auto pick = [&](int third) { return ((bits >> (21 * third)) & 0x1fffff) * n >> 21; };
+      if (!offer(pick(0), pick(1), pick(2))) return;
     }
     return;
   }
@@ -66,7 +67,7 @@ void for_minimal_fits(const Patch& patch, std::size_t limit, std::uint64_t seed,
 /// fewer than `wanted`, it gives up and returns 0.
 inline std::size_t count_within(const Patch& patch, const Polynomial& line, double width,
                                 std::size_t wanted) {
-  constexpr std::size_t block = 32;
+  constexpr std::size_t block = 16;
   const std::size_t n = patch.size();
   const auto& c = line.coefficients;
   // Each padding entry is a sample at the origin.
@@ -79,18 +80,17 @@ inline std::size_t count_within(const Patch& patch, const Polynomial& line, doub
       const Lanes r = Lanes::load(patch.z.data() + i) - Lanes::all(c[0]) -
                       Lanes::all(c[1]) * Lanes::load(patch.u.data() + i) -
                       Lanes::all(c[2]) * Lanes::load(patch.v.data() + i);
-      counts -= (r.values <= width) & (r.values >= -width);
+      counts -= r.abs().values <= width;
     }
-    inside += counts[0] + counts[1] + counts[2] + counts[3];
+    inside += Lanes::total(counts);
   }
   return inside - padding;
 }
 
 /// Heights this close to a fit are on it: the rounding error of a fit to samples of about this height.
 inline double rounding_error(const Polynomial& fit) {
-  double variation = 0;
-  for (std::size_t k = 1; k < fit.coefficients.size(); ++k) variation += std::abs(fit.coefficients[k]);
-  return 1e-14 * std::abs(fit.coefficients[0]) + 1e-9 * variation;
+  const auto& c = fit.coefficients;
+  return 1e-14 * std::abs(c[0]) + 1e-9 * (std::abs(c[1]) + std::abs(c[2]));
 }
 
 }  // namespace scarp::detail
