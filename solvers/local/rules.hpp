@@ -50,8 +50,8 @@ struct DensitySelection {
   /// Gives the samples far from a least-median fit no weight at the start. The paper starts from all samples,
   /// which lets an outlier at the rim bend the cubic onto itself.
   bool median_start = true;
-  /// Stops the reweighting by the paper's test, which depends on the unit of height, and does not correct the
-  /// median distance for the size of the window.
+  /// Stops the reweighting by the paper's test, which depends on the unit of height; does not correct the
+  /// median distance for the size of the window; and keeps a sweep's estimates out of the selection.
   bool published = false;
   std::uint64_t seed = 0;
   /// The clustering weight: below 0 it trusts the farther of the kept samples less, above 0 more.

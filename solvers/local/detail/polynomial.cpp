@@ -33,20 +33,28 @@ void Polynomial::residuals(const Patch& patch, Column& result) const {
                  [&]<class Terms>(Terms) { evaluate<Terms, true>(coefficients.data(), patch, result); });
 }
 
-void Polynomial::distances(const Patch& patch, Column& result) const {
+double Polynomial::distances(const Patch& patch, Column& result) const {
   thread_local std::array<Column, 2> slopes;
-  auto& [along_u, along_v] = slopes;
-  derivative(*this, patch.is_curve, false).values(patch, along_u);
-  derivative(*this, patch.is_curve, true).values(patch, along_v);
+  derivative(*this, patch.is_curve, false).values(patch, slopes[0]);
+  derivative(*this, patch.is_curve, true).values(patch, slopes[1]);
   residuals(patch, result);
-  vectorized([count = padded(patch.size()), per_unit = 1 / patch.radius, du = along_u.data(),
-              dv = along_v.data(), r = result.data()] {
-#pragma omp simd
-    for (std::size_t i = 0; i < count; ++i) {
-      const double dx = du[i] * per_unit;
-      const double dy = dv[i] * per_unit;
-      r[i] = std::abs(r[i]) / std::sqrt(1 + dx * dx + dy * dy);
+  return vectorized([count = patch.size(), radius = patch.radius, du = slopes[0].data(),
+                     dv = slopes[1].data(), r = result.data()] {
+    Lanes sum{};
+    for (std::size_t i = 0; i < count; i += Lanes::width) {
+      const Lanes along_u = Lanes::load(du + i) * Lanes::all(1 / radius);
+      const Lanes along_v = Lanes::load(dv + i) * Lanes::all(1 / radius);
+      const Lanes steepness = along_u * along_u + along_v * along_v;
+      steepness.store(du + i);
+      sum += steepness;
     }
+    // Where heights are in a far smaller unit than sites, a crest would otherwise seem far from all its
+    // samples.
+    const double typical = 1 + sum.sum() / static_cast<double>(count);
+#pragma omp simd simdlen(4)
+    for (std::size_t i = 0; i < padded(count); ++i)
+      r[i] = std::abs(r[i]) / std::sqrt(std::max(1 + du[i], typical / 2));
+    return 1 / std::sqrt(typical);
   });
 }
 

@@ -23,8 +23,9 @@ struct Polynomial {
   void values(const Patch& patch, Column& result) const;
   /// z minus that.
   void residuals(const Patch& patch, Column& result) const;
-  /// |residual| / √(1 + |gradient|²), in the data's units: the orthogonal distance, to first order.
-  void distances(const Patch& patch, Column& result) const;
+  /// |residual| / √(1 + |gradient|²), in the data's units: the orthogonal distance, to first order. Returns
+  /// the typical ratio of a distance to its residual.
+  double distances(const Patch& patch, Column& result) const;
 };
 
 /// Minimises Σ weight · residual². A term that the samples do not determine gets the coefficient 0.

@@ -35,6 +35,21 @@ const Column& weigh_near(const MedianFit& fit, const Patch& patch, double median
   return weights;
 }
 
+MedianFit least_median_plane(const Patch& patch, std::uint64_t seed) {
+  constexpr std::size_t subsets =
+      48;  // with half the samples bad, a clean triple is missed once in 600 windows
+  scratch.weights.assign(patch.size(), 1);
+  MedianFit best = with_median(least_squares(patch, scratch.weights, 1), patch);
+  const std::size_t majority = patch.size() / 2 + 1;
+  vectorized([&] {
+    for_minimal_fits(patch, subsets, seed, [&](const Polynomial& line) {
+      if (count_within(patch, line, best.median, majority) >= majority) best = with_median(line, patch);
+      return best.median > 0;
+    });
+  });
+  return best;
+}
+
 /// e = q·|r| in place of r. Returns Σe.
 double weigh_errors(const Column& weights, Column& errors) {
   return vectorized([count = errors.size(), q = weights.data(), e = errors.data()] {
@@ -73,18 +88,23 @@ std::size_t affordable_degree(const Patch& patch) {
   return degree;
 }
 
+double small_window_factor(const Patch& patch, std::size_t degree) {
+  return 1 + 5 / static_cast<double>(std::max(patch.size(), term_count(patch.is_curve, degree) + 1) -
+                                     term_count(patch.is_curve, degree));
+}
+
 MedianFit median_fit(const Patch& patch, std::size_t degree, std::uint64_t seed) {
-  constexpr std::size_t subsets =
-      48;  // with half the samples bad, a clean triple is missed once in 600 windows
-  scratch.weights.assign(patch.size(), 1);
-  MedianFit best = with_median(least_squares(patch, scratch.weights, 1), patch);
-  const std::size_t majority = patch.size() / 2 + 1;
-  vectorized([&] {
-    for_minimal_fits(patch, subsets, seed, [&](const Polynomial& line) {
-      if (count_within(patch, line, best.median, majority) >= majority) best = with_median(line, patch);
-      return best.median > 0;
-    });
-  });
+  constexpr std::size_t enough_for_parabolas = 16;
+  thread_local Patch lifted;
+  // With v = u², the plane through three samples of a curve is the parabola through them.
+  const bool parabolas = patch.is_curve && degree >= 2 && patch.size() >= enough_for_parabolas;
+  if (parabolas) {
+    lifted = patch;
+    lifted.is_curve = false;
+    for (std::size_t i = 0; i < patch.size(); ++i) lifted.v[i] = patch.u[i] * patch.u[i];
+  }
+  MedianFit best = least_median_plane(parabolas ? lifted : patch, seed);
+  if (parabolas) best.polynomial.degree = 2;
   return with_median(least_squares(patch, weigh_near(best, patch, 3), degree), patch);
 }
 
@@ -93,7 +113,8 @@ Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensityS
   const std::size_t n = patch.size();
   auto& [weights, errors, sorted] = scratch;
   weights.assign(n, 1);
-  if (options.median_start) weigh_near(median_fit(patch, degree, options.seed), patch, 6);
+  if (options.median_start)
+    weigh_near(median_fit(patch, degree, options.seed), patch, 6 * small_window_factor(patch, degree));
   double previous = 0;
   for (int round = 1;; ++round) {
     const Polynomial fit = least_squares(patch, weights, degree);
@@ -105,7 +126,9 @@ Polynomial reweighted_fit(const Patch& patch, std::size_t degree, const DensityS
     const Medoids medoids = two_medoids(sorted.span());
     if (largest <= std::max(medoids.lower, rounding_error(fit))) return fit;
     const double fall = (previous - sum) / (options.published ? 1 : previous);
-    if (round > 1 && fall <= medoids.lower / (medoids.upper - medoids.lower)) return fit;
+    // From a uniform start, outliers can hold Σe up for some rounds, so the relative test must be patient.
+    const bool patient = !options.published && !options.median_start;
+    if (round > 1 && fall <= (patient ? 0.1 : medoids.lower / (medoids.upper - medoids.lower))) return fit;
     previous = sum;
 
     const std::size_t weighted = distrust_upper_cluster(errors, medoids, largest, weights);

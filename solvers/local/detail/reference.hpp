@@ -14,14 +14,17 @@ namespace scarp::detail {
 /// nothing about the noise.
 std::size_t affordable_degree(const Patch& patch);
 
+/// 1 + 5 / (samples − terms): about how far the median residual of such a fit falls short of the noise's.
+double small_window_factor(const Patch& patch, std::size_t degree);
+
 struct MedianFit {
   Polynomial polynomial;
   /// Just over half of the samples have a residual of at most this.
   double median = 0;
 };
 
-/// Finds the line or plane of least median residual among a seeded sample of them, then fits this degree to
-/// the samples near it.
+/// Finds the plane (on a curve, the parabola or line) of least median residual among a seeded sample of them,
+/// then fits this degree to the samples near it.
 MedianFit median_fit(const Patch& patch, std::size_t degree, std::uint64_t seed);
 
 /// Step 1 of RMTLS.
