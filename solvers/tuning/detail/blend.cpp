@@ -157,7 +157,8 @@ Choice blend_choices(const std::vector<Choice>& parts, std::vector<double> weigh
   blend.notes.details["tuning.blend.methods"] = methods;
   blend.notes.details["tuning.blend.scores"] = scores;
   blend.notes.details["tuning.blend.weights"] = weights;
-  blend.notes.details["tuning.score"] = blend_score(parts, weights, trials);
+  blend.outcome.score = blend_score(parts, weights, trials);
+  blend.notes.details["tuning.score"] = blend.outcome.score;
   return blend;
 }
 

@@ -1,9 +1,65 @@
 #include "scarp/solvers/tuning/detail/entries.hpp"
 
 #include "scarp/solvers/fit.hpp"
+#include "scarp/solvers/kriging/kriging.hpp"
+#include "scarp/solvers/local/entry.hpp"
+#include "scarp/solvers/tuning/detail/automatic.hpp"
 
 namespace scarp::detail {
 namespace {
+
+Parameter searched(std::string name, std::string help, SearchRange range) {
+  return {
+      .name = std::move(name), .help = std::move(help), .search = [range](const Points&) { return range; }};
+}
+
+Parameter smoothing(SearchRange range) {
+  return searched("smoothing", "the noise's variance over the surface's at the samples' spacing", range);
+}
+
+Parameter tolerance() {
+  return searched("tolerance", "the smallest step, in typical differences between neighbours", {0.125, 8});
+}
+
+Catalogue::Entry kriging_entry() {
+  return {.name = "kriging",
+          .kind = Catalogue::Kind::method,
+          .summary = "local kriging that rejects outliers and follows ridges, for continuous surfaces",
+          .parameters = {smoothing({1e-5, 1e3}),
+                         {"power", "of the covariance: 1, 1.5, 2.5 or 3, from rough to smooth", "1.5"}},
+          .make_method = [](const Call& call, const Catalogue&) -> Method {
+            const Kriging options{call.arguments.non_negative("smoothing"), call.arguments.number("power")};
+            return
+                [options](const Points& points, const FitOptions&) { return fit_kriging(points, options); };
+          }};
+}
+
+Catalogue::Entry edge_entry() {
+  return {.name = "edge",
+          .kind = Catalogue::Kind::method,
+          .summary = "local kriging on one side of smoothly outlined steps, for depth images",
+          .parameters = {tolerance(), smoothing({1e-3, 1e3})},
+          .make_method = [](const Call& call, const Catalogue&) -> Method {
+            const EdgeKriging options{call.arguments.positive("tolerance"),
+                                      call.arguments.non_negative("smoothing")};
+            return [options](const Points& points, const FitOptions&) { return fit_edges(points, options); };
+          }};
+}
+
+Catalogue::Entry edge_mtls_entry() {
+  return moving_fit_entry("edge-mtls", "MTLS on the side of a step that edge chooses", {tolerance()},
+                          [](const RuleContext& context) {
+                            return edge_rule(context.points, context.arguments.positive("tolerance"));
+                          });
+}
+
+Catalogue::Entry auto_entry() {
+  return {
+      .name = "auto",
+      .kind = Catalogue::Kind::method,
+      .summary = "the default: tunes kriging, edge and, on very noisy data, two objectives; blends the best",
+      .make_method = [](const Call&, const Catalogue&) -> Method { return fit_automatically; }};
+}
 
 Catalogue::Entry minimize_entry() {
   return {.name = "minimize",
@@ -22,6 +78,12 @@ Catalogue::Entry minimize_entry() {
 
 }  // namespace
 
-void add_tuning_entries(Catalogue& catalogue) { catalogue.add(minimize_entry()); }
+void add_tuning_entries(Catalogue& catalogue) {
+  catalogue.add(kriging_entry())
+      .add(edge_entry())
+      .add(edge_mtls_entry())
+      .add(minimize_entry())
+      .add(auto_entry());
+}
 
 }  // namespace scarp::detail

@@ -4,7 +4,7 @@
 
 namespace scarp::detail {
 
-/// `minimize`, `kriging`, `edge` and `auto`.
+/// `kriging`, `edge`, `edge-mtls`, `minimize` and `auto`.
 void add_tuning_entries(Catalogue& catalogue);
 
 }  // namespace scarp::detail

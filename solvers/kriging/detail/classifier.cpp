@@ -1,0 +1,110 @@
+#include "scarp/solvers/kriging/detail/classifier.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "scarp/framework/vectorized.hpp"
+
+namespace scarp::detail::kriging {
+namespace {
+
+/// The process at the samples, then at the centre.
+struct Belief {
+  using Row = std::array<float, Patch::capacity>;
+
+  std::size_t size = 0;
+  alignas(64) Row mean{};
+  alignas(64) std::array<Row, Patch::capacity> covariance;
+
+  /// Multiplies the density by exp(shift · f − ½ precision · f²) at sample i.
+  void observe(std::size_t i, float precision, float shift) {
+    alignas(64) const Row column = covariance[i];
+    const float damping = 1 / (1 + precision * column[i]);
+    const float move = (shift - precision * mean[i]) * damping;
+#pragma omp simd
+    for (std::size_t j = 0; j < Patch::capacity; ++j) mean[j] += move * column[j];
+    for (std::size_t row = 0; row < size; ++row) {
+      const float factor = precision * damping * column[row];
+#pragma omp simd
+      for (std::size_t j = 0; j < Patch::capacity; ++j) covariance[row][j] -= factor * column[j];
+    }
+  }
+};
+
+/// Wendland's covariance (1 − r)⁴ (1 + 4r), plus a constant.
+void start(Belief& belief, const Patch& patch, std::size_t count, const Stretch& stretch) {
+  constexpr double reach = 20;
+  constexpr float constant = 0.3F;
+  alignas(64) Belief::Row u{};
+  alignas(64) Belief::Row v{};
+  for (std::size_t k = 0; k < count; ++k) {
+    u[k] = static_cast<float>(stretch.first(patch.u[k], patch.v[k]) / reach);
+    v[k] = static_cast<float>(stretch.second(patch.u[k], patch.v[k]) / reach);
+  }
+  belief.size = count + 1;
+  for (std::size_t i = 0; i < belief.size; ++i) {
+#pragma omp simd
+    for (std::size_t j = 0; j < Patch::capacity; ++j) {
+      const float r = std::sqrt((u[i] - u[j]) * (u[i] - u[j]) + (v[i] - v[j]) * (v[i] - v[j]));
+      const float rest = r < 1 ? (1 - r) * (1 - r) : 0;
+      belief.covariance[i][j] = constant + rest * rest * (1 + 4 * r);
+    }
+  }
+}
+
+/// The Gaussian factor that stands for one sample's label.
+struct Factor {
+  float precision = 0;
+  float shift = 0;
+};
+
+/// The factor that gives the cavity N(mean, variance) the moments that the label would give it.
+Factor matched(float mean, float variance, float label) {
+  constexpr float roughness = 3e-4F;  // the variance of detail finer than the sampling
+  constexpr float least_doubt = 0.006F;
+  const float sign = label > 0 ? 1 : -1;
+  const float soundness = std::abs(label) * (1 - least_doubt);
+  const float deviation = std::sqrt(variance + roughness);
+  const float margin = sign * mean / deviation;
+  if (margin > 4) return {};
+  const float evidence = (1 - soundness + soundness * std::erfc(-margin / std::numbers::sqrt2_v<float>)) / 2;
+  const float density =
+      std::exp(-margin * margin / 2) * std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>;
+  const float pull = soundness * density / evidence;
+  const float narrowing = std::max(pull * (margin + pull), 0.0F) * variance / (deviation * deviation);
+  const float new_variance = variance * (1 - narrowing);
+  const float new_mean = mean + sign * variance * pull / deviation;
+  return {narrowing / new_variance, new_mean / new_variance - mean / variance};
+}
+
+}  // namespace
+
+bool lies_above(const Patch& patch, const Patch::Values& labels, const Stretch& stretch) {
+  constexpr int sweeps = 3;
+  constexpr std::size_t most_samples = 28;
+  static_assert(most_samples < Patch::capacity);
+  const std::size_t count = std::min(patch.size, most_samples);
+  return vectorized([&] {
+    Belief belief;
+    start(belief, patch, count, stretch);
+    std::array<Factor, Patch::capacity> factors{};
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      for (std::size_t i = count; i-- > 0;) {
+        const float variance = belief.covariance[i][i];
+        const float cavity = 1 / variance - factors[i].precision;
+        if (!(cavity > 1e-3F)) continue;
+        const Factor next = matched((belief.mean[i] / variance - factors[i].shift) / cavity, 1 / cavity,
+                                    static_cast<float>(labels[i]));
+        const Factor change{next.precision - factors[i].precision, next.shift - factors[i].shift};
+        if (std::abs(change.precision) * variance < 1e-3F && std::abs(change.shift) < 1e-2F) continue;
+        belief.observe(i, change.precision, change.shift);
+        factors[i] = next;
+      }
+      // Later sweeps only refine the outline, which matters little to a centre far from it.
+      if (belief.mean[count] * belief.mean[count] > 6 * belief.covariance[count][count]) break;
+    }
+    return belief.mean[count] > 0;
+  });
+}
+
+}  // namespace scarp::detail::kriging

@@ -1,0 +1,137 @@
+#include "scarp/solvers/kriging/detail/cloud_surface.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+#include "scarp/framework/errors.hpp"
+#include "scarp/framework/parallel.hpp"
+#include "scarp/framework/statistics.hpp"
+#include "scarp/solvers/kriging/detail/regression.hpp"
+
+namespace scarp::detail::kriging {
+namespace {
+
+/// One point for each occupied cell: the weighted mean of those in it, with the sum of their weights.
+Points cell_means(const Points& points, double side) {
+  const Region region = Region::bounding(points.sites());
+  std::vector<std::tuple<double, double, std::size_t>> cells(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    cells[i] = {std::floor((points.y[i] - region.y0) / side), std::floor((points.x[i] - region.x0) / side),
+                i};
+  }
+  std::sort(cells.begin(), cells.end());
+  Points means;
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    const auto [row, column, i] = cells[k];
+    if (k == 0 || row != std::get<0>(cells[k - 1]) || column != std::get<1>(cells[k - 1])) {
+      for (auto* values : {&means.x, &means.y, &means.z, &means.weights}) values->push_back(0);
+    }
+    const double share = points.weights[i] / (means.weights.back() += points.weights[i]);
+    means.x.back() += share * (points.x[i] - means.x.back());
+    means.y.back() += share * (points.y[i] - means.y.back());
+    means.z.back() += share * (points.z[i] - means.z.back());
+  }
+  return means;
+}
+
+double finest_cell(const Points& points, const std::vector<double>& spacings) {
+  const Region region = Region::bounding(points.sites());
+  const double extent = std::max(region.x1 - region.x0, region.y1 - region.y0);
+  return extent > 0 ? std::max(median(spacings), 1e-7 * extent) : 1;
+}
+
+}  // namespace
+
+void Trust::update(const std::vector<double>& likelihood_ratios) {
+  double doubt = 0;
+  for (std::size_t i = 0; i < chances_.size(); ++i) {
+    const double odds = likelihood_ratios[i] * (1 - outlier_share_) / outlier_share_;
+    chances_[i] = odds / (1 + odds);
+    doubt += 1 - chances_[i];
+  }
+  outlier_share_ = std::clamp(doubt / static_cast<double>(chances_.size()), 1e-4, 0.5);
+}
+
+std::vector<std::size_t> Trust::at_least(double chance) const {
+  std::vector<std::size_t> kept;
+  for (std::size_t i = 0; i < chances_.size(); ++i) {
+    if (chances_[i] >= chance) kept.push_back(i);
+  }
+  if (kept.empty()) {
+    kept.resize(chances_.size());
+    std::iota(kept.begin(), kept.end(), 0);
+  }
+  return kept;
+}
+
+std::size_t Trust::outliers() const { return chances_.size() - at_least(0.5).size(); }
+
+CloudSurface::CloudSurface(const Survey& survey, const std::vector<std::size_t>& kept, bool is_curve,
+                           Setup setup)
+    : cloud_(survey.points().subset(kept)),
+      heights_(survey.heights()),
+      spacings_(picked(survey.spacings(), kept)),
+      is_curve_(is_curve),
+      setup_(std::move(setup)),
+      finest_cell_(finest_cell(cloud_.points(), spacings_)) {}
+
+Estimate CloudSurface::at(Sites sites) const {
+  if (!is_curve_ && sites.y.size() != sites.size())
+    throw InputError("a surface needs both x and y of each site");
+  Estimate result{std::vector<double>(sites.size())};
+  parallel_for(sites.size(), 128, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const double y = is_curve_ ? 0 : sites.y[i];
+      if (!std::isfinite(sites.x[i] * sites.x[i] + y * y))
+        throw InputError("a site's coordinates must be finite, and under 1e150");
+      result.heights[i] = heights_.offset + heights_.scale * height(sites.x[i], y);
+    }
+  });
+  return result;
+}
+
+double CloudSurface::height(double x, double y) const {
+  const Patch patch = cloud_.around(x, y, setup_.patch_size);
+  double spacing = 0;
+  double total = 0;
+  for (std::size_t k = 0; k < patch.size; ++k) {
+    spacing += patch.closeness(k) * spacings_[patch.index[k]];
+    total += patch.closeness(k);
+  }
+  const double distance = patch.unit * std::sqrt(patch.squared[0]);
+  const double onset = setup_.gap * spacing / total;
+  if (distance < onset) return setup_.estimator(patch);
+
+  const double level =
+      std::clamp(std::log2(0.7 * distance / finest_cell_), 0.0, static_cast<double>(levels_.size() - 2));
+  const auto finer = static_cast<std::size_t>(level);
+  const double coarse =
+      std::lerp(coarse_height(x, y, finer), coarse_height(x, y, finer + 1), level - std::floor(level));
+  return distance >= 2 * onset ? coarse : std::lerp(setup_.estimator(patch), coarse, distance / onset - 1);
+}
+
+double CloudSurface::coarse_height(double x, double y, std::size_t level) const {
+  Level& cells = levels_[level];
+  std::call_once(cells.made, [&] {
+    cells.cloud.emplace(cell_means(cloud_.points(), std::ldexp(finest_cell_, static_cast<int>(level))));
+  });
+  const Patch patch = cells.cloud->around(x, y, Patch::capacity);
+  const double sample_noise =
+      setup_.smoothing * std::pow(finest_cell_ / std::max(patch.unit, finest_cell_), 1.5);
+  Patch::Values noise{};
+  for (std::size_t k = 0; k < patch.size; ++k) {
+    noise[k] = 0.01 + sample_noise / cells.cloud->points().weights[patch.index[k]] + rim_noise(patch, k);
+  }
+  return krige(patch, noise, {}).plane.height;
+}
+
+Fit fit_of(const Points& points, const Survey& survey, const Trust& trust,
+           const std::vector<std::size_t>& kept, CloudSurface::Setup setup) {
+  Fit fit{std::make_shared<CloudSurface>(survey, kept, points.is_curve(), std::move(setup)),
+          {.solver = "local", .points_used = points.size()}};
+  fit.report.notes.details["distrusted"] = trust.outliers();
+  return fit;
+}
+
+}  // namespace scarp::detail::kriging
