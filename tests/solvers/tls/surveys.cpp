@@ -34,7 +34,8 @@ TEST_CASE("tls beats least squares on a true network, and covariances improve a 
 TEST_CASE("the standard deviations match the scatter of repeated surveys") {
   for (const auto& [basis, method] :
        {std::pair{Basis::trn, "tls"}, {Basis::trn, "tls(loss=huber)"}, {Basis::cubic, "tls"}}) {
-    CAPTURE(method);
+    const std::string name = method;
+    CAPTURE(name);
     Random random(8);
     const BasisSurface truth = random_surface(3, random, basis);
     double squares = 0, count = 0;

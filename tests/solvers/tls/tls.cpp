@@ -64,7 +64,6 @@ const std::vector<std::pair<Basis, bool>> every_space{{Basis::trn, false},
 
 TEST_CASE("noise-free samples give back the heights, on every basis") {
   for (const auto& [basis, is_curve] : every_space) {
-    CAPTURE(to_string(basis));
     Random random(1);
     const BasisSurface truth = random_surface(3, random, basis, is_curve);
     Points points;
