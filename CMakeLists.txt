@@ -3,6 +3,7 @@ project(scarp VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Curves and surfaces from scattered, noisy measurements")
 
 option(SCARP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SCARP_INSTALL "Make the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(SCARP_WERROR "Treat warnings as errors" OFF)
 option(SCARP_FUZZERS "Build the fuzzers, and everything with sanitizers; needs clang" OFF)
 
@@ -18,6 +19,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/own_flags.cmake)
 include(cmake/targets.cmake)
 
 if(SCARP_FUZZERS)
@@ -31,6 +33,9 @@ add_subdirectory(operators)
 add_subdirectory(solvers)
 add_subdirectory(experiments)
 include(cmake/umbrella.cmake)
+if(SCARP_INSTALL)
+  include(cmake/install.cmake)
+endif()
 
 if(SCARP_TESTS)
   enable_testing()

@@ -2,3 +2,4 @@ scarp_library(experiments EXCEPT cli/ papers/ examples/ benchmarks/)
 target_link_libraries(scarp_experiments PUBLIC scarp::solvers scarp::io PRIVATE tomlplusplus::tomlplusplus)
 
 add_subdirectory(cli)
+add_subdirectory(papers)

@@ -37,3 +37,7 @@ scarp_tests(solvers/tuning scarp::solvers scarp::io)
 if(SCARP_FUZZERS)
   add_subdirectory(fuzz)
 endif()
+
+scarp_tests(experiments/cli scarp::experiments)
+target_compile_definitions(test_experiments_cli PRIVATE SCARP_PROGRAM="$<TARGET_FILE:scarp_program>")
+add_dependencies(test_experiments_cli scarp_program)

@@ -16,7 +16,7 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
-      fit_command(),   compare_command(), study_command(),   shape_command(),
+      fit_command(),   compare_command(), study_command(),   reproduce_command(), shape_command(),
       scene_command(), info_command(),    convert_command(), list_command(),
   };
 }

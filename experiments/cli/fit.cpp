@@ -70,18 +70,28 @@ Notes describe(const Grid& grid) {
   return notes;
 }
 
+template <class T>
+const T* find_detail(const Report& report, const std::string& name) {
+  const auto found = report.notes.details.find(name);
+  return found == report.notes.details.end() ? nullptr : std::get_if<T>(&found->second);
+}
+
 void summarize(Console& console, const Report& report, const std::optional<Grid>& grid) {
-  const auto outliers = report.notes.details.find("outliers");
+  const auto* outliers = find_detail<std::size_t>(report, "outliers");
   console.say(fmt::format("points  {} used{}{}", report.points_used,
                           report.points_skipped > 0 ? fmt::format(", {} skipped", report.points_skipped) : "",
-                          outliers != report.notes.details.end()
-                              ? fmt::format(", {} judged outliers", std::get<std::size_t>(outliers->second))
-                              : ""));
+                          outliers != nullptr ? fmt::format(", {} judged outliers", *outliers) : ""));
   console.say(fmt::format("method  --method '{}'", report.method));
   if (grid) console.say(fmt::format("grid    {}", flags_for(*grid)));
   if (report.objective) {
     console.say(fmt::format("solver  {}, {} iteration{}, objective {:.8g}", report.solver, report.iterations,
                             report.iterations == 1 ? "" : "s", *report.objective));
+  }
+  const auto* chi_square = find_detail<double>(report, "reduced_chi_square");
+  const auto* reduction = find_detail<double>(report, "data_reduction");
+  if (chi_square != nullptr && reduction != nullptr) {
+    console.say(fmt::format("misfit  reduced chi-square {:.4g}, with {:.3g} points to a height", *chi_square,
+                            *reduction));
   }
   console.say(fmt::format("time    {:.3f} s", report.seconds));
   console.warn(report.notes);
@@ -95,7 +105,8 @@ ExitStatus run(const Invocation& call) {
   warn_of_idle_flags(call, formula);
 
   const Dataset data = read_input(call);
-  const Grid grid = chosen_grid(call.flags, data, outputs.wanted_sites(data));
+  const Grid grid = chosen_grid(call.flags, data, outputs.wanted_sites(data),
+                                with_settings(options, formula.settings).basis);
   const bool minimizes = may_minimize(formula, call.catalogue);
   const bool uses_grid = minimizes || !call.flags.has("--at") || call.flags.has("--plot");
   if (uses_grid) check_fits_in_memory(grid, minimizes ? 200 : 32);

@@ -41,6 +41,8 @@ Command compare_command();
 
 Command study_command();
 
+Command reproduce_command();
+
 Command scene_command();
 
 Command info_command();

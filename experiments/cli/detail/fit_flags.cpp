@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/operators/network.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -73,13 +74,14 @@ FlagGroup grid_flags() {
            {"--region", "X0/X1[/Y0/Y1]", "the first and last nodes (default: the data's bounds)"}}};
 }
 
-Grid chosen_grid(const Flags& flags, const Dataset& data, Sites wanted) {
+Grid chosen_grid(const Flags& flags, const Dataset& data, Sites wanted, Basis basis) {
   if (flags.has("--grid") && flags.has("--spacing")) throw InputError("give --grid or --spacing, not both");
   const bool curve = data.points.is_curve();
   const Region region = flags.has("--region") ? given_region(flags, curve) : default_region(data, wanted);
   Grid::over(region, 2, curve ? 1 : 2).validate();
   if (flags.has("--grid")) return grid_of_size(flags, region, curve);
   if (flags.has("--spacing")) return Grid::with_spacing(region, flags.positive("--spacing"));
+  if (basis == Basis::trn && !curve) return network_grid(data.points, region);
   if (!data.grid) return Grid::suited_to(data.points, region);
   return Grid::over(region, nodes_for((region.x1 - region.x0) / data.grid->x.spacing()),
                     curve ? 1 : nodes_for((region.y1 - region.y0) / data.grid->y.spacing()));

@@ -9,7 +9,7 @@ namespace scarp::detail {
 FlagGroup grid_flags();
 /// The grid that they describe. What they leave open comes from the data's own grid if it has one, and else
 /// from its bounds and density. Without --region, the grid also covers the `wanted` sites.
-Grid chosen_grid(const Flags& flags, const Dataset& data, Sites wanted = {});
+Grid chosen_grid(const Flags& flags, const Dataset& data, Sites wanted = {}, Basis basis = Basis::linear);
 
 /// --basis, --solver, --tol, --max-iterations and --seed.
 FlagGroup solver_flags();
