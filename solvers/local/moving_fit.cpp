@@ -53,7 +53,8 @@ struct WindowCounts {
          fmt::format("hold no sample even when {} times as wide, so their heights are NaN; give a larger "
                      "radius, or neighbors",
                      fit.widen));
-    warn(degraded, "have too few samples, or samples on one line, and were fitted with a lower degree");
+    warn(degraded,
+         "were fitted with a lower degree: their samples are too few, on one line, or all far to one side");
     warn(sampled, "have too many subsets to try them all, so a seeded sample of them was tried");
     return result;
   }

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include <fmt/core.h>
+
+#include "scarp/framework/errors.hpp"
 #include "scarp/framework/vectorized.hpp"
 #include "scarp/solvers/local/detail/estimator.hpp"
 #include "scarp/solvers/local/detail/inputs.hpp"
@@ -26,6 +29,11 @@ Engine::Engine(const Points& points, const std::vector<std::size_t>& used, Movin
   for (std::size_t i = 0; i < used.size(); ++i) {
     indices_[i] = used.size() == points.size() ? bands_.order()[i] : used[bands_.order()[i]];
     heights_[i] = points.z[indices_[i]];
+    if (std::abs(heights_[i]) > 1e200) {
+      throw InputError(fmt::format(
+          "point {}: the height {} would overflow; if it means \"not measured\", give it as --nodata",
+          indices_[i] + 1, heights_[i]));
+    }
     if (!weights_.empty()) weights_[i] = points.weights[indices_[i]];
   }
 }
@@ -85,13 +93,21 @@ void Engine::gather(double x, double y, double radius, Samples& samples) const {
   });
 }
 
+// With `neighbors` it is their number that grows: far from the data, a wider radius could take in all of it.
+double Engine::widened(const Samples& last, double radius, double factor) const {
+  if (fit_.neighbors == 0) return factor * radius;
+  const double count = static_cast<double>(fit_.neighbors) * (last.is_curve ? factor : factor * factor);
+  const double holding = radius_holding(bands_, last.x, last.y, static_cast<std::size_t>(std::ceil(count)));
+  return holding > last.radius ? std::min(holding, factor * radius) : factor * radius;
+}
+
 Outcome Engine::estimate(double x, double y, Samples& samples) const {
   constexpr double growth = 1.5;
   const double radius =
       fit_.neighbors > 0 ? radius_holding(bands_, x, y, fit_.neighbors, samples.radius) : fit_.radius;
   const auto attempt = [&](std::size_t degree, bool select) -> std::optional<Outcome> {
     for (double factor = 1;; factor = std::min(growth * factor, fit_.widen)) {
-      gather(x, y, factor * radius, samples);
+      gather(x, y, factor > 1 ? widened(samples, radius, factor) : radius, samples);
       if (samples.size() >= term_count(samples.is_curve, degree)) {
         Window window(samples);
         if (select) fit_.rule(window);

@@ -38,6 +38,8 @@ class Engine {
 
   /// Fills `samples` with those within the radius, all trusted.
   void gather(double x, double y, double radius, Samples& samples) const;
+  /// The radius of a window that began at `radius`, when it has grown by the factor.
+  double widened(const Samples& last, double radius, double factor) const;
 
   MovingFit fit_;
   std::size_t point_count_;

@@ -1,5 +1,6 @@
 #include "scarp/solvers/local/detail/entries.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -68,9 +69,16 @@ Catalogue::Entry imtls() {
 }
 
 Catalogue::Entry rmtls() {
+  // A long profile is oversampled: its spikes span several samples. Cross-validation would reward a window
+  // small enough to follow them, so the search stops short of that.
+  Parameter radius = radius_parameter(12, 28, 200);
+  radius.search = [](const Points& points) {
+    return radius_range(points, points.is_curve() ? std::clamp<std::size_t>(points.size() / 100, 12, 40) : 28,
+                        200);
+  };
   return moving_fit_entry(
       "rmtls", "mtls on the samples that lie densely about a robust cubic, for many outliers",
-      {radius_parameter(12, 28, 200),
+      {radius,
        {"p1", "how far the first selection reaches", "2"},
        {"p2", "how far the second selection reaches; default: 4 on a curve, 2 on a surface"},
        {"start",

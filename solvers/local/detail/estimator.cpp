@@ -128,32 +128,30 @@ bool is_plausible(const Samples& samples, double height) {
   return height >= low - slack && height <= high + slack;
 }
 
-/// The estimate is Σ lᵢzᵢ with lᵢ = wᵢ pᵢᵀM⁻¹e₀, so it multiplies the noise by |l|. This is that gain, or a
-/// bound on it that is at most `enough`.
+/// The estimate is Σ lᵢzᵢ with lᵢ = wᵢ pᵢᵀM⁻¹e₀, so it multiplies errors by at most Σ|lᵢ|. This is that gain,
+/// or a bound on it that is at most `enough`.
 template <class Terms>
-double noise_gain(Samples& samples, const NormalEquations<Terms>& equations, const Ldl<Terms::count>& factors,
+double error_gain(Samples& samples, const NormalEquations<Terms>& equations, const Ldl<Terms::count>& factors,
                   double enough) {
   const Vector<Terms::count> column = factors.solve({1});
-  if (equations.matrix[0][0] * column[0] <= enough * enough) return enough;
+  const double bound = std::sqrt(equations.matrix[0][0] * column[0]);  // by Cauchy and Schwarz
+  if (bound <= enough) return bound;
   Polynomial influence{Terms::degree};
   std::copy(column.begin(), column.end(), influence.coefficients.begin());
   influence.values(samples, samples.residuals);
   double sum = 0;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    const double share = samples.weights[i] * samples.residuals[i];
-    sum += share * share;
-  }
-  return std::sqrt(sum);
+  for (std::size_t i = 0; i < samples.size(); ++i) sum += samples.weights[i] * std::abs(samples.residuals[i]);
+  return sum;
 }
 
 template <class Terms>
 std::optional<WindowFit> fit_terms(Samples& samples, const Covariance& covariance) {
-  constexpr double safe_gain = 2;
-  constexpr double most_gain = 20;
+  constexpr double safe_gain = 1.4;  // too little to make a height implausible
+  constexpr double most_gain = 30;
   const auto equations = vectorized([&] { return NormalEquations<Terms>(samples, samples.weights); });
   const Ldl factors(equations.matrix);
   if (!factors.is_positive_definite()) return std::nullopt;
-  const double gain = noise_gain(samples, equations, factors, safe_gain);
+  const double gain = error_gain(samples, equations, factors, most_gain);
   if (!(gain <= most_gain)) return std::nullopt;
   const Vector<Terms::count> solution = factors.solve(equations.right);
 
@@ -173,7 +171,7 @@ std::optional<WindowFit> fit_terms(Samples& samples, const Covariance& covarianc
     if ((gain <= safe_gain && !published) || is_plausible(samples, fit.height())) return fit;
   }
   const WindowFit fit{equations.polynomial(solution), true};
-  return gain <= safe_gain || is_plausible(samples, fit.height()) ? std::optional(fit) : std::nullopt;
+  return is_plausible(samples, fit.height()) ? std::optional(fit) : std::nullopt;
 }
 
 }  // namespace

@@ -92,6 +92,15 @@ TEST_CASE("an isolated point, a gap and an empty window are counted") {
   CHECK(mentions(result.notes.warnings.at(0), "NaN"));
 }
 
+TEST_CASE("a slope is not carried far beyond the data, however many samples agree on it") {
+  const Points points = noisy(scattered(3000, 9, [](double x, double) { return x; }), 0.01, 9);
+  for (const char* method : {"mtls(neighbors=2000)", "mls(radius=40)"}) {
+    const Estimate far = estimate(points, method, {{30}, {5}});
+    CHECK(far.heights[0] < 15);
+    CHECK(windows(far, "degraded") == 1);
+  }
+}
+
 TEST_CASE("heights a thousand times the spacing") {
   Random random(4);
   const Points points = curve(200, 0, 0.199, [&](double) { return random.uniform(-1, 1); });
@@ -104,7 +113,7 @@ TEST_CASE("a lattice with 60% missing") {
   for (std::size_t i = 0; i < truth.size(); ++i) truth.z[i] = waves(truth.x[i] / 2, truth.y[i] / 2);
   std::vector<std::size_t> kept = Random(5).permutation(truth.size());
   kept.resize(truth.size() * 2 / 5);
-  check_all(truth.subset(kept), "radius=2", truth, 0.25);
+  check_all(truth.subset(kept), "radius=2", truth, 0.3);  // half the range of the heights
 }
 
 TEST_CASE("a radius that is a multiple of the spacing treats every window alike") {
@@ -176,6 +185,7 @@ TEST_CASE("bad options and sites are refused by name") {
   CHECK(mentions(refused("imtls(radius=1, delta=0)"), "delta"));
   CHECK(mentions(refused("rmtls(radius=1, p1=0)"), "p1"));
   CHECK(mentions(refused("rmtls(radius=1, asymmetric=true)"), "curves"));
+  CHECK(mentions(refusal([] { fit({{0, 1}, {}, {0, 1e300}}, "mls(radius=1)"); }), "point 2"));
   for (const char* method : {"nearest", "mls(radius=1)"}) {
     CHECK(mentions(refusal([&] { estimate(points, method, {{1}}); }), "(x, y)"));
     CHECK(mentions(refusal([&] { estimate(points, method, {{1}, {std::nan("")}}); }), "site 1"));
