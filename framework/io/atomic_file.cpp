@@ -44,6 +44,15 @@ fs::path temporary_name(const fs::path& path) {
   return path.parent_path() / fmt::format(".scarp-{}-{}{}", ::getpid(), count++, path.extension().string());
 }
 
+/// A file in this folder that has no name yet; negative where the system has no such files.
+int open_unnamed([[maybe_unused]] const fs::path& folder) {
+#ifdef O_TMPFILE
+  if (::access("/proc/self/fd", X_OK) == 0)
+    return ::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+#endif
+  return -1;
+}
+
 }  // namespace
 
 AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
@@ -60,17 +69,18 @@ AtomicFile::AtomicFile(fs::path path) : path_(std::move(path)) {
   if (!replaces && errno != ENOENT) throw InputError(cannot_write(path_, errno));
   if (replaces && S_ISDIR(old.st_mode)) throw InputError(cannot_write(path_, EISDIR));
   if (replaces && ::access(path_.c_str(), W_OK) != 0) throw InputError(cannot_write(path_, errno));
-  do {
+  descriptor_ = open_unnamed(fs::absolute(path_).parent_path());
+  while (descriptor_ < 0) {
     temporary_ = temporary_name(path_);
     descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  } while (descriptor_ < 0 && errno == EEXIST);
-  if (descriptor_ < 0) throw InputError(cannot_write(path_, errno));
+    if (descriptor_ < 0 && errno != EEXIST) throw InputError(cannot_write(path_, errno));
+  }
   if (replaces) permissions_ = static_cast<fs::perms>(old.st_mode) & fs::perms::all;
 }
 
 AtomicFile::~AtomicFile() {
   if (descriptor_ >= 0) ::close(descriptor_);
-  if (temporary_ != path_) ::unlink(temporary_.c_str());
+  if (!temporary_.empty() && temporary_ != path_) ::unlink(temporary_.c_str());
 }
 
 void AtomicFile::write(std::string_view bytes) {
@@ -81,11 +91,25 @@ void AtomicFile::write(std::string_view bytes) {
   }
 }
 
+const fs::path& AtomicFile::temporary_path() const {
+  while (temporary_.empty()) {
+    const fs::path name = temporary_name(path_);
+    const std::string unnamed = fmt::format("/proc/self/fd/{}", descriptor_);
+    if (::linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0) {
+      temporary_ = name;
+    } else if (errno != EEXIST) {
+      throw Error(cannot_write(path_, errno));
+    }
+  }
+  return temporary_;
+}
+
 void AtomicFile::commit() {
+  const fs::path& written = temporary_path();
   std::error_code ignored;
-  if (permissions_) fs::permissions(temporary_, *permissions_, ignored);
+  if (permissions_) fs::permissions(written, *permissions_, ignored);
   if (::close(std::exchange(descriptor_, -1)) != 0 ||
-      (temporary_ != path_ && ::rename(temporary_.c_str(), path_.c_str()) != 0)) {
+      (written != path_ && ::rename(written.c_str(), path_.c_str()) != 0)) {
     throw Error(cannot_write(path_, errno));
   }
   temporary_ = path_;

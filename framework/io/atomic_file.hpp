@@ -30,12 +30,13 @@ class AtomicFile {
   /// Where the file will be.
   const std::filesystem::path& path() const { return path_; }
   /// For a library or a program that wants a name to write to, in place of write().
-  const std::filesystem::path& temporary_path() const { return temporary_; }
+  const std::filesystem::path& temporary_path() const;
   void commit();
 
  private:
   std::filesystem::path path_;
-  std::filesystem::path temporary_;
+  /// Empty while the file has no name, and so would vanish with the process.
+  mutable std::filesystem::path temporary_;
   int descriptor_ = -1;
   std::optional<std::filesystem::perms> permissions_;
 };

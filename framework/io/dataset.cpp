@@ -10,9 +10,6 @@
 namespace scarp {
 namespace {
 
-/// How far a point may be from its node, in cells: files round their coordinates.
-constexpr double slack = 0.02;
-
 /// The axis whose spacing is about the smallest gap between the coordinates.
 Axis axis_through(std::vector<double> coordinates) {
   if (coordinates.empty()) return {};
@@ -39,7 +36,8 @@ InputError off_grid() {
 std::size_t node_at(const Axis& axis, double coordinate) {
   const double position = (coordinate - axis.first) / axis.spacing();
   const double node = std::round(position);
-  if (!(std::abs(position - node) <= slack && node >= 0 && node < static_cast<double>(axis.nodes)))
+  if (!(std::abs(position - node) <= detail::node_slack && node >= 0 &&
+        node < static_cast<double>(axis.nodes)))
     throw off_grid();
   return static_cast<std::size_t>(node);
 }

@@ -111,6 +111,15 @@ Axis stepped_axis(double first, double step, std::size_t nodes) {
   return {tidied(first, magnitude), tidied(last, magnitude), nodes};
 }
 
+std::optional<Axis> evenly_spaced(std::span<const double> coordinates) {
+  if (coordinates.size() < 2) return std::nullopt;
+  const Axis axis{coordinates.front(), coordinates.back(), coordinates.size()};
+  for (std::size_t i = 0; i < coordinates.size(); ++i) {
+    if (!(std::abs(coordinates[i] - axis.at(i)) < node_slack * std::abs(axis.spacing()))) return std::nullopt;
+  }
+  return axis;
+}
+
 void check_size(std::size_t nx, std::size_t ny) {
   if (nx == 0 || ny == 0) throw InputError(fmt::format("its grid of {} x {} nodes is empty", nx, ny));
   if (ny > Grid::max_nodes / nx) {

@@ -28,6 +28,10 @@ double tidied(double value, double magnitude);
 Axis stepped_axis(double first, double step, std::size_t nodes);
 inline Axis reversed(const Axis& axis) { return {axis.last, axis.first, axis.nodes}; }
 
+/// How far a coordinate may be from its node, in cells: files round them.
+constexpr double node_slack = 0.02;
+std::optional<Axis> evenly_spaced(std::span<const double> coordinates);
+
 /// Throws InputError unless a file's nx by ny heights are some, within the limit, and fit in memory as
 /// points.
 void check_size(std::size_t nx, std::size_t ny);

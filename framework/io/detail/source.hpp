@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -26,7 +27,11 @@ class Source {
  private:
   Source(const char* data, std::size_t size) : bytes_(data, size) {}
 
+  bool map(std::FILE* stream);
+  void read_stream(std::FILE* stream);
+
   std::string_view bytes_;
+  bool mapped_ = false;
   std::filesystem::path file_;
   std::string buffer_;
 };

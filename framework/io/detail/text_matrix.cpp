@@ -1,7 +1,6 @@
 #include "scarp/framework/io/detail/text_matrix.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/core.h>
 
@@ -50,15 +49,6 @@ bool has_row_labels(const TextLayout& layout) {
 bool is_anonymous(const Column& column) {
   const std::string_view name = column.name;
   return name.empty() || is_digit(name.back());
-}
-
-std::optional<Axis> evenly_spaced(const std::vector<double>& labels) {
-  if (labels.size() < 2) return std::nullopt;
-  const Axis axis{labels.front(), labels.back(), labels.size()};
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (!(std::abs(labels[i] - axis.at(i)) < 0.02 * std::abs(axis.spacing()))) return std::nullopt;
-  }
-  return axis;
 }
 
 /// The numbers in the header, if it has nothing else.

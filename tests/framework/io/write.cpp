@@ -133,6 +133,29 @@ TEST_CASE("GDAL's and GMT's own programs find the nodes where they belong") {
     CHECK(mentions(refusal_of("1 2\n3 4\n", {.crs = (folder / "a.prj").string()}), "is unknown"));
 }
 
+TEST_CASE("other programs' rasters are scaled, chosen among and placed") {
+  const Folder folder;
+  if (!detail::has_gdal()) return;
+  write_raster(folder / "a.tif", small_raster());
+  if (!output_of(
+          folder,
+          "gdal_translate -q -ot Int16 -a_nodata 0 -a_scale 0.5 -a_offset 10 -b 1 -b 1 a.tif two.tif && "
+          "gdal_translate -q a.tif -b 1 -b 1 two.nc")) {
+    return;
+  }
+  const Dataset bands = read_dataset(folder / "two.tif");
+  CHECK(bands.points.z == Values{10.5, 11, 11.5, 12, 13});
+  CHECK(warns(bands.notes, "2 bands"));
+  CHECK(mentions(refusal([&] { read_dataset(folder / "two.nc"); }), "Band1, Band2"));
+  CHECK(
+      same_places(read_dataset(folder / "two.nc", {.columns = {"Band2"}}).points, measured(small_raster())));
+
+  const std::string uneven =
+      replaced(contents(folder / "two.nc"), packed({500002.0}, true), packed({500002.5}, true));
+  CHECK(same_places(read_bytes(uneven, {.columns = {"Band1"}}).points,
+                    {{500000, 500004, 500000, 500002.5, 500004}, {22, 22, 20, 20, 20}, {4, 6, 1, 2, 3}}));
+}
+
 TEST_CASE("a raster that is cut short is refused") {
   const Folder folder;
   for (const fs::path& path : {folder / "a.tif", folder / "a.nc", folder / "a.png"}) {

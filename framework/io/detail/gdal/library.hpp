@@ -20,6 +20,11 @@ void* gdal_symbol(const char* name);
 /// Owns one of GDAL's objects.
 using GdalHandle = std::shared_ptr<void>;
 
+template <class Object, class Release>
+std::shared_ptr<Object> owned(Object* object, Release release) {
+  return object != nullptr ? std::shared_ptr<Object>(object, release) : nullptr;
+}
+
 /// While it lives, GDAL's messages on this thread are kept for check(), not printed, and these of its options
 /// are set.
 class GdalScope {

@@ -55,7 +55,7 @@ GdalHandle open_raster(const std::string& name, const GdalScope& scope) {
   const std::array<const char*, 2> options{"@IGNORE_XY_AXIS_NAME_CHECKS=YES"};
   GDALDatasetH opened = SCARP_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR,
                                                drivers.data(), options.data(), nullptr);
-  GdalHandle raster = opened != nullptr ? GdalHandle(opened, SCARP_GDAL(GDALClose)) : nullptr;
+  GdalHandle raster = owned(opened, SCARP_GDAL(GDALClose));
   scope.check<InputError>(opened != nullptr, "it is damaged, cut short or holds no raster");
   return raster;
 }
@@ -63,13 +63,16 @@ GdalHandle open_raster(const std::string& name, const GdalScope& scope) {
 /// The variable that --columns names, in a netCDF file that has several.
 GdalHandle open_variable(GDALDatasetH file, const std::string& wanted, const GdalScope& scope) {
   std::vector<std::string> variables;
-  while (true) {
-    const std::string key = fmt::format("SUBDATASET_{}_NAME", variables.size() + 1);
-    const std::string name = or_empty(SCARP_GDAL(GDALGetMetadataItem)(file, key.c_str(), "SUBDATASETS"));
-    if (name.empty()) break;
+  for (char** entry = SCARP_GDAL(GDALGetMetadata)(file, "SUBDATASETS"); entry != nullptr && *entry != nullptr;
+       ++entry) {
+    const std::string item = *entry;
+    const std::size_t equals = item.find('=');
+    if (!item.substr(0, equals).ends_with("_NAME")) continue;
+    const std::string name = item.substr(equals + 1);
     if (variables.emplace_back(printable(name.substr(name.rfind(':') + 1))) == wanted)
       return open_raster(name, scope);
   }
+  if (variables.empty()) throw InputError("it has no two-dimensional variable");
   if (!wanted.empty()) throw unknown_name("variable", wanted, variables);
   throw InputError(fmt::format("it has several grids; choose one with --columns: {}", joined(variables)));
 }
@@ -157,6 +160,61 @@ std::vector<double> read_heights(GDALDatasetH raster, const std::string& wanted,
   return values;
 }
 
+using Coordinates = std::array<std::vector<double>, 2>;
+
+/// The x and y of a netCDF variable's columns and rows, as the file has them; empty where it has none.
+Coordinates netcdf_coordinates(const std::string& file, const std::string& variable) {
+  const GdalScope scope;
+  const std::array<const char*, 2> drivers{"netCDF"};
+  const auto opened =
+      owned(SCARP_GDAL(GDALOpenEx)(file.c_str(), GDAL_OF_MULTIDIM_RASTER, drivers.data(), nullptr, nullptr),
+            SCARP_GDAL(GDALClose));
+  if (!opened) return {};
+  const auto group = owned(SCARP_GDAL(GDALDatasetGetRootGroup)(opened.get()), SCARP_GDAL(GDALGroupRelease));
+  const auto array = owned(SCARP_GDAL(GDALGroupOpenMDArray)(group.get(), variable.c_str(), nullptr),
+                           SCARP_GDAL(GDALMDArrayRelease));
+  if (!array) return {};
+  std::size_t rank = 0;
+  GDALDimensionH* dimensions = SCARP_GDAL(GDALMDArrayGetDimensions)(array.get(), &rank);
+  const auto owner = owned(dimensions, [rank](GDALDimensionH* all) {
+    SCARP_GDAL(GDALReleaseDimensions)
+    (all, rank);
+  });
+  const auto type =
+      owned(SCARP_GDAL(GDALExtendedDataTypeCreate)(GDT_Float64), SCARP_GDAL(GDALExtendedDataTypeRelease));
+  Coordinates coordinates;
+  for (std::size_t axis = 0; axis < 2 && rank >= 2; ++axis) {
+    const auto values = owned(SCARP_GDAL(GDALDimensionGetIndexingVariable)(dimensions[rank - 1 - axis]),
+                              SCARP_GDAL(GDALMDArrayRelease));
+    if (!values || SCARP_GDAL(GDALMDArrayGetDimensionCount)(values.get()) != 1) return {};
+    const GUInt64 start = 0;
+    const std::size_t count = SCARP_GDAL(GDALMDArrayGetTotalElementsCount)(values.get());
+    coordinates[axis].resize(count);
+    if (SCARP_GDAL(GDALMDArrayRead)(values.get(), &start, &count, nullptr, nullptr, type.get(),
+                                    coordinates[axis].data(), nullptr, 0) == 0)
+      return {};
+  }
+  return coordinates;
+}
+
+/// GDAL tests only a few of a netCDF file's coordinates before it takes them for evenly spaced.
+/// False, with nothing done, if they all are.
+bool place_if_uneven(Coordinates coordinates, std::span<const double> values, const ReadOptions& options,
+                     Dataset& dataset) {
+  auto& [x, y] = coordinates;
+  if (x.size() < 2 || y.size() < 2 || x.size() * y.size() != values.size() ||
+      (evenly_spaced(x) && evenly_spaced(y)))
+    return false;
+  if (y.front() < y.back()) std::reverse(y.begin(), y.end());
+  dataset.notes.warnings.emplace_back(
+      "its coordinates are not evenly spaced, so its nodes are read as scattered points");
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    add_row(std::array{x[i % x.size()], y[i / x.size()], values[i]}, {.coordinates = {0, 1, 2}},
+            options.nodata, dataset);
+  }
+  return true;
+}
+
 /// Cell (i, j) has its corner at x = t0 + i·t1 + j·t2, y = t3 + i·t4 + j·t5.
 void place(const std::array<double, 6>& t, std::size_t nx, std::span<const double> values,
            const ReadOptions& options, Dataset& dataset) {
@@ -190,8 +248,9 @@ Dataset read_with_gdal(const Source& source, const ReadOptions& options) {
     raster = open_variable(raster.get(), std::exchange(wanted, ""), scope);
   GDALRasterBandH first_band = SCARP_GDAL(GDALGetRasterBand)(raster.get(), 1);
   scope.check<InputError>(first_band != nullptr, "it has no grid");
-  if (wanted == or_empty(SCARP_GDAL(GDALGetMetadataItem)(first_band, "NETCDF_VARNAME", nullptr)))
-    wanted.clear();
+  const std::string variable =
+      or_empty(SCARP_GDAL(GDALGetMetadataItem)(first_band, "NETCDF_VARNAME", nullptr));
+  if (wanted == variable) wanted.clear();
 
   const std::string driver =
       SCARP_GDAL(GDALGetDriverShortName)(SCARP_GDAL(GDALGetDatasetDriver)(raster.get()));
@@ -200,6 +259,9 @@ Dataset read_with_gdal(const Source& source, const ReadOptions& options) {
   std::vector<double> values = read_heights(raster.get(), wanted, scope, dataset);
   dataset.metadata.crs = or_empty(SCARP_GDAL(GDALGetProjectionRef)(raster.get()));
 
+  if (driver == "netCDF" &&
+      place_if_uneven(netcdf_coordinates(input.name(), variable), values, options, dataset))
+    return dataset;
   std::array<double, 6> transform{};
   const bool placed = SCARP_GDAL(GDALGetGeoTransform)(raster.get(), transform.data()) == CE_None;
   if (driver == "GTiff") dataset.format = placed ? "GeoTIFF" : "TIFF";
@@ -209,7 +271,7 @@ Dataset read_with_gdal(const Source& source, const ReadOptions& options) {
   }
   if (driver == "netCDF" || SCARP_GDAL(GDALGetGCPCount)(raster.get()) > 0) {
     dataset.notes.warnings.emplace_back(
-        "it has no evenly spaced coordinates, so its nodes are put 1 apart; gdalwarp can resample it");
+        "it has no coordinates along its axes, so its nodes are put 1 apart; gdalwarp may place it");
   }
   set_image_heights(nx, values, or_empty(SCARP_GDAL(GDALGetMetadataItem)(raster.get(), "Comment", nullptr)),
                     options.nodata, dataset);

@@ -27,7 +27,7 @@ class Output {
   }
   template <class Object, class Release>
   std::shared_ptr<Object> own(Object* object, Release release) const {
-    auto owner = object != nullptr ? std::shared_ptr<Object>(object, release) : nullptr;
+    auto owner = owned(object, release);
     check(object != nullptr);
     return owner;
   }
