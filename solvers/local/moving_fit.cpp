@@ -1,6 +1,7 @@
 #include "scarp/solvers/local/moving_fit.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <cstdint>
@@ -60,7 +61,13 @@ struct WindowCounts {
   }
 };
 
-/// Estimates at place(0), place(1), ..., and shows each final window to `observe`.
+struct Query {
+  std::size_t index;
+  double x;
+  double y;
+};
+
+/// Answers the queries place(0), place(1), ..., and shows each final window to `observe`.
 template <class Place, class Observe>
 Estimate estimate_all(const Engine& engine, std::size_t count, Place place, Observe observe) {
   Estimate estimate{std::vector<double>(count)};
@@ -70,9 +77,9 @@ Estimate estimate_all(const Engine& engine, std::size_t count, Place place, Obse
     Samples samples;
     WindowCounts own;
     for (std::size_t i = begin; i < end; ++i) {
-      const auto [x, y] = place(i);
+      const auto [index, x, y] = place(i);
       const detail::Outcome outcome = engine.estimate(x, y, samples);
-      estimate.heights[i] = outcome.height;
+      estimate.heights[index] = outcome.height;
       own.add(outcome);
       observe(samples);
     }
@@ -86,7 +93,14 @@ Estimate estimate_all(const Engine& engine, std::size_t count, Place place, Obse
 template <class Observe>
 Estimate estimate_at(const Engine& engine, Sites sites, Observe observe) {
   detail::check_sites(sites, engine.bands().is_curve());
-  const auto place = [&](std::size_t i) { return std::pair(sites.x[i], sites.is_curve() ? 0 : sites.y[i]); };
+  constexpr std::size_t many = 20'000;
+  if (sites.size() >= many && engine.bands().size() >= many) {
+    // In spatial order, each window finds its samples in the cache.
+    const detail::Bands sorted(sites);
+    const auto place = [&](std::size_t i) { return Query{sorted.order()[i], sorted.x()[i], sorted.y()[i]}; };
+    return estimate_all(engine, sites.size(), place, observe);
+  }
+  const auto place = [&](std::size_t i) { return Query{i, sites.x[i], sites.is_curve() ? 0 : sites.y[i]}; };
   return estimate_all(engine, sites.size(), place, observe);
 }
 
@@ -124,7 +138,7 @@ Estimate MovingSurface::on(const Grid& grid) const {
   detail::check_sites({{&corner[0], 1}, {&corner[1], grid.is_curve() ? 0U : 1U}},
                       engine_->bands().is_curve());
   const auto place = [&](std::size_t i) {
-    return std::pair(grid.x.at(i % grid.x.nodes), grid.is_curve() ? 0 : grid.y.at(i / grid.x.nodes));
+    return Query{i, grid.x.at(i % grid.x.nodes), grid.is_curve() ? 0 : grid.y.at(i / grid.x.nodes)};
   };
   return estimate_all(*engine_, grid.size(), place, ignore);
 }

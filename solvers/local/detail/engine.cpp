@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/parallel.hpp"
 #include "scarp/framework/vectorized.hpp"
 #include "scarp/solvers/local/detail/estimator.hpp"
 #include "scarp/solvers/local/detail/inputs.hpp"
@@ -26,16 +27,18 @@ Engine::Engine(const Points& points, const std::vector<std::size_t>& used, Movin
       weights_(points.weights.empty() ? 0 : used.size()),
       covariances_(points.covariances) {
   fit_.validate();
-  for (std::size_t i = 0; i < used.size(); ++i) {
-    indices_[i] = used.size() == points.size() ? bands_.order()[i] : used[bands_.order()[i]];
-    heights_[i] = points.z[indices_[i]];
-    if (std::abs(heights_[i]) > 1e200) {
-      throw InputError(fmt::format(
-          "point {}: the height {} would overflow; if it means \"not measured\", give it as --nodata",
-          indices_[i] + 1, heights_[i]));
+  parallel_for(used.size(), 1 << 14, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      indices_[i] = used.size() == points.size() ? bands_.order()[i] : used[bands_.order()[i]];
+      heights_[i] = points.z[indices_[i]];
+      if (std::abs(heights_[i]) > 1e200) {
+        throw InputError(fmt::format(
+            "point {}: the height {} would overflow; if it means \"not measured\", give it as --nodata",
+            indices_[i] + 1, heights_[i]));
+      }
+      if (!weights_.empty()) weights_[i] = points.weights[indices_[i]];
     }
-    if (!weights_.empty()) weights_[i] = points.weights[indices_[i]];
-  }
+  });
 }
 
 void Engine::gather(double x, double y, double radius, Samples& samples) const {

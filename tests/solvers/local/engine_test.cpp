@@ -150,6 +150,11 @@ TEST_CASE("the result depends on neither the threads nor the vector path") {
   CHECK(vector_path() == widest);
 }
 
+TEST_CASE("many sites are answered in the order asked") {
+  const Points points = scattered(25'000, 10, [](double x, double y) { return x - 2 * y; });
+  CHECK(max_difference(estimate(points, "mls(neighbors=12)", points).heights, points.z) < 1e-8);
+}
+
 TEST_CASE("a user's rule sees the window, and its trust is a weight") {
   const Points points = noisy(scattered(200, 7, waves), 0.01, 7);
   Catalogue catalogue = builtin_catalogue();
