@@ -46,7 +46,7 @@ struct Reconstructions {
     panels.resize(trials.size());
     parallel_for(trials.size(), 1, [&](std::size_t i, std::size_t) {
       const Run& run = results.runs_of(trials[i])[0];
-      const std::string title = fmt::format("{}\nMAE {:.3g}, RMSE {:.3g}, near edges {:.3g}", label(i),
+      const std::string title = fmt::format("{}:\nMAE {:.3g}, RMSE {:.3g}, near edges {:.3g}", label(i),
                                             run.scores.mae, run.scores.rmse, run.scores.edge_mae);
       panels[i] = surface_panel(
           title, grid, fit(samples, run.formula, {.grid = grid}).surface->on(grid).heights, View::shaded);
@@ -71,8 +71,8 @@ struct Reconstructions {
     return panel;
   }
 
-  /// A part of one method's surface, in perspective.
-  Panel close_up(const std::string& method, const Region& region) const {
+  /// A part of one method's surface, on a scale of its own.
+  Panel close_up(const std::string& method, const Region& region, View view) const {
     std::size_t shown = 0;
     while (label(shown) != method) ++shown;
     const auto node = [](const Axis& axis, double at) {
@@ -87,7 +87,9 @@ struct Reconstructions {
     }
     const Grid part =
         Grid::over({grid.x.at(i0), grid.x.at(i1), grid.y.at(j0), grid.y.at(j1)}, i1 - i0 + 1, j1 - j0 + 1);
-    return surface_panel(method + ", close up", part, std::move(heights), View::perspective);
+    Panel panel = surface_panel(method + ", close up", part, std::move(heights), view);
+    panel.z.label = "z, close up";
+    return panel;
   }
 
   /// Writes the scores as figN.csv, and the truth, the surfaces and more panels as figN.
@@ -106,7 +108,7 @@ struct Reconstructions {
       table.rows.push_back(
           {label(i), run.formula, weight, run.scores.mae, run.scores.rmse, run.scores.edge_mae});
     }
-    Figure figure{.panels = {truth}, .columns = 3};
+    Figure figure{.panels = {truth}, .columns = 3, .panel_width = 3.6, .panel_height = 3.4};
     figure.panels.insert(figure.panels.end(), panels.begin(), panels.end());
     figure.panels.insert(figure.panels.end(), more.begin(), more.end());
     out.figure(fmt::format("fig{}", number), figure, fmt::format("Fig. {}: {}", number, caption));
@@ -127,7 +129,8 @@ void wedding_cake(Reproduction& out) {
   const Region corner{0.125, 0.5, 0.125, 0.5};
   cake.write(
       out, 2, "the wedding cake.",
-      {cake.close_up("Huber-TV", corner), cake.close_up("TV", corner), cake.close_up("framelet", corner)});
+      {cake.close_up("Huber-TV", corner, View::perspective), cake.close_up("TV", corner, View::perspective),
+       cake.close_up("framelet", corner, View::perspective)});
   cake.test_framelet(out);
 }
 
@@ -174,10 +177,10 @@ void statue(Reproduction& out) {
   out.item("Fig. 7", Label::stand_in,
            "The generated depth map of a bust, 192 x 192; 20% of its pixels, σ = 0.2.");
   const Reconstructions bust(out, out.study("framelet-fig7", 1));
-  const Region face{71, 120, 92, 141};
-  bust.write(
-      out, 7, "a statue from 20% of its pixels.",
-      {bust.close_up("spline", face), bust.close_up("Huber-TV", face), bust.close_up("framelet", face)});
+  const Region face{72, 119, 94, 141};
+  bust.write(out, 7, "a statue from 20% of its pixels.",
+             {bust.close_up("spline", face, View::shaded), bust.close_up("Huber-TV", face, View::shaded),
+              bust.close_up("framelet", face, View::shaded)});
   bust.test_framelet(out);
 }
 

@@ -112,8 +112,7 @@ void many_outliers(Reproduction& out) {
       "Fig. 12", Label::our_settings,
       "The curve with 500 points, and outliers from 0.2 to 0.8 off either way. The figure has five "
       "stretches, each one window wide, with 10, 20, 30, 40 and 48% outliers. The table spreads each share "
-      "over the whole curve, so that single windows hold more or fewer. 'RMTLS, median start' is scarp's "
-      "own option, rmtls(start=median).");
+      "over the whole curve, so that single windows hold more or fewer. ");
   const StudyResults results = out.run("rmtls-fig12", 4);
   out.figure("fig12", Estimates(results.study, 0, 4).curve_figure(),
              "Fig. 12: one run with the five stretches.");
@@ -127,7 +126,7 @@ void many_outliers(Reproduction& out) {
         *std::max_element(ratio.begin(), ratio.end()) <= 1.3,
         fmt::format("its s is {} times that of MTLS without outliers; we allow 1.3", span_of(ratio))};
   };
-  out.claim("RMTLS suppresses 10 to 30% outliers", within(2, 4));
+  out.claim("RMTLS suppresses 10 to 30% outliers spread over the whole curve", within(2, 4));
   out.claim("RMTLS suppresses the five stretches, of up to 48% outliers", within(0, 0));
 }
 
@@ -137,7 +136,7 @@ void runs_of_outliers(Reproduction& out) {
       "The curve with 500 points, three runs of 15 consecutive outliers (a window holds 50 samples), and ten "
       "lone ones.");
   const StudyResults results = out.run("rmtls-fig15", 4);
-  const Estimates estimates(results.study, 0, 3);
+  const Estimates estimates(results.study, 0, 4);
   const Points& points = estimates.draw.points;
   Figure figure = estimates.curve_figure();
   figure.panels[0].series[1] =
@@ -201,6 +200,9 @@ void times(Reproduction& out, const Study& surface) {
 
 void reproduce_rmtls(Reproduction& out) {
   explain_terms(out);
+  out.text(
+      "RMTLS starts its reference from all the samples, as published: rmtls(start=uniform). The 'median "
+      "start' in Figs. 12 and 15 is scarp's own, and its default.");
   const Study surface = simulations(out);
   measurements(out);
   many_outliers(out);

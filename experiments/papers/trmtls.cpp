@@ -12,12 +12,14 @@ StudyResults run_with_switch(Reproduction& out, const std::string& name, std::si
   const StudyResults results = out.run(name, quick_seeds);
   const std::size_t mtls = trial_of(results, "MTLS").method;
   const std::size_t uniform = trial_of(results, "TrMTLS, uniform").method;
-  StudyResults merged =
-      merge_methods(results, "TrMTLS, uniform", "TrMTLS", [&](std::size_t c, std::size_t seed) {
-        const auto s = [&](std::size_t method) { return results.runs_of({0, c, method})[seed].scores.sum; };
-        return std::abs(s(uniform) / s(mtls) - 1) > psi;
-      });
-  merged.study.methods[uniform].formula = results.study.methods[uniform + 1].formula;
+  const auto switches = [&](std::size_t c, std::size_t seed) {
+    const auto s = [&](std::size_t method) { return results.runs_of({0, c, method})[seed].scores.sum; };
+    return std::abs(s(uniform) / s(mtls) - 1) > psi;
+  };
+  StudyResults merged = merge_methods(results, "TrMTLS, uniform", "TrMTLS", switches);
+  // For the run that the figures show.
+  if (switches(equal_noise, 0))
+    merged.study.methods[uniform].formula = results.study.methods[uniform + 1].formula;
   return merged;
 }
 
@@ -32,7 +34,7 @@ void with_outliers(Reproduction& out, int table, const std::string& setting, std
   const Estimates estimates(results.study, equal_noise);
   const Grid& grid = results.study.data[0].scene.value().grid;
   out.figure("fig" + figure, grid.is_curve() ? estimates.curve_figure() : estimates.surface_figure(grid),
-             "Fig. " + figure + ": one run at σx = σz = 0.001, with the weighted trim.");
+             "Fig. " + figure + ": one run at σx = σz = 0.001.");
   out.claim("With outliers, TrMTLS has the least error", is_lowest(results, "TrMTLS", {"MLS", "MTLS"}));
 }
 
@@ -47,7 +49,7 @@ void without_outliers(Reproduction& out) {
   const StudyResults results = run_with_switch(out, "trmtls-table4", 400);
   out.table("table4", comparison_table(results, "Table 4: s for each σx, σz", published));
   out.figure("fig7", Estimates(results.study, equal_noise).curve_figure(),
-             "Fig. 7: one run at σx = σz = 0.001, with the weighted trim.");
+             "Fig. 7: one run at σx = σz = 0.001.");
   out.claim("The published numbers are reproduced within 1%", agrees_with(results, published, 0.01));
   out.claim("Without outliers, TrMTLS still has the least error",
             is_lowest(results, "TrMTLS", {"MLS", "MTLS"}));

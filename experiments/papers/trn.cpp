@@ -26,6 +26,23 @@ Series edges_of(const Mesh& mesh, bool with_heights) {
   return edges;
 }
 
+Series dots_of(const Points& points) {
+  return {.x = points.x, .y = points.y, .mark = Mark::dots, .z = points.z, .color = 0};
+}
+
+Panel in_perspective(const std::string& title, std::vector<Series> series) {
+  return {.title = title,
+          .x = {"x"},
+          .y = {"y"},
+          .z = {"z"},
+          .series = std::move(series),
+          .view = View::perspective};
+}
+
+Panel wireframe(const std::string& title, const Mesh& mesh) {
+  return in_perspective(title, {edges_of(mesh, true), dots_of(mesh.vertices)});
+}
+
 void the_network(Reproduction& out) {
   out.item(
       "Figs. 1, 3", Label::reproduced,
@@ -45,12 +62,10 @@ void the_network(Reproduction& out) {
               .panel_height = 4.4},
              "Fig. 1: 4 x 4 rectangles and their 41 heights.");
 
-  const Region cell{0, 1, 0, 1};
-  const BasisSurface rectangle(Space(Grid::over(cell, 2, 2), Basis::trn), {0.2, 0.1, 0.9, 0.5, 0.7});
-  Panel panel = surface_panel("", Grid::over(cell, 41, 41), rectangle.on(Grid::over(cell, 41, 41)).heights,
-                              View::perspective);
-  panel.series.push_back(edges_of(rectangle.mesh().value(), true));
-  out.figure("fig3", {.panels = {panel}}, "Fig. 3: the surface over one rectangle.");
+  const Space cell(Grid::over({0, 1, 0, 1}, 2, 2), Basis::trn);
+  const Mesh rectangle = BasisSurface(cell, {0.1, 0.35, 0.9, 0.25, 0.5}).mesh().value();
+  out.figure("fig3", {.panels = {wireframe("", rectangle)}},
+             "Fig. 3: the four triangles over one rectangle.");
 }
 
 void the_example(Reproduction& out) {
@@ -74,14 +89,13 @@ void the_example(Reproduction& out) {
   const Points points = study.draw(0, 0, study.seeds.at(0)).points;
   const Fit result = fit(points, study.methods[0].formula, {.grid = study.data[0].grid});
   Scene fine = scene;
-  fine.grid = Grid::over(scene.grid.region(), 41, 41);
+  fine.grid = Grid::over(scene.grid.region(), 81, 81);
   const std::vector<double> heights = result.surface->on(fine.grid).heights;
-  Figure figure{.panels = {surface_panel("truth and samples", fine.grid, fine.truth().z, View::perspective),
-                           surface_panel("network", fine.grid, heights, View::perspective),
-                           error_panel("network", fine.grid, heights, fine.truth().z)}};
-  figure.panels[0].series.push_back(
-      {.x = points.x, .y = points.y, .mark = Mark::dots, .z = points.z, .color = Series::black});
-  figure.panels[1].series.push_back(edges_of(result.surface->mesh().value(), true));
+  const Figure figure{.panels = {in_perspective("samples", {dots_of(points)}),
+                                 wireframe("network", result.surface->mesh().value()),
+                                 surface_panel("its surface", fine.grid, heights, View::perspective),
+                                 error_panel("its error", fine.grid, heights, fine.truth().z)},
+                      .columns = 2};
   out.figure("fig4", figure, "Fig. 4: one run.");
 
   const std::vector<double> largest = results.values({0, 0, 0}, "max");

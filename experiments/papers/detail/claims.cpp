@@ -59,10 +59,13 @@ Evidence is_lowest(const StudyResults& results, std::string_view method,
   for (const std::string& rival : rivals) {
     const std::vector<double> ratio = ratios(means(results, method, metric), means(results, rival, metric));
     evidence.holds &= std::all_of(ratio.begin(), ratio.end(), [](double r) { return r < 1; });
-    const bool close =
-        std::any_of(ratio.begin(), ratio.end(), [](double r) { return std::abs(r - 1) < 0.01; });
-    evidence.text += fmt::format("{} {} times that of {}", &rival == rivals.data() ? "" : ",",
-                                 span_of(ratio, close ? 5 : 3), rival);
+    // Enough digits to show on which side of 1 each ratio lies.
+    int digits = 3;
+    for (const double r : ratio) {
+      while (digits < 8 && std::abs(r - 1) < std::pow(10, 1 - digits)) ++digits;
+    }
+    evidence.text += fmt::format("{} {} times that of {}", &rival == rivals.data() ? "" : ";",
+                                 span_of(ratio, digits), rival);
   }
   return evidence;
 }

@@ -76,7 +76,7 @@ Study Reproduction::study(const std::string& name, std::size_t quick_seeds) {
   write_file(path, shipped_study(name));
   Study result = parse_study(shipped_study(name), path);
   for (StudyCorruption& corruption : result.corruptions)
-    corruption.label = full_name(corruption.label, corruption.swept);
+    corruption.label = filled_in(corruption.label, corruption.swept);
   if (!options_.quick) return result;
   result.seeds.resize(std::min(result.seeds.size(), quick_seeds));
   std::vector<StudyMethod> kept;
