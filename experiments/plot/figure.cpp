@@ -1,6 +1,6 @@
 #include "scarp/experiments/plot/figure.hpp"
 
-#include <algorithm>
+#include <numeric>
 
 #include <fmt/core.h>
 
@@ -56,6 +56,17 @@ void check_figure(const fs::path& stem, const Figure& figure) {
   for (const Panel& panel : figure.panels) check_panel(panel);
 }
 
+/// The chosen points, or, so that marks neither bury the fit nor swell the file, every nth of them.
+Series thinned(Series series, const Points& points, const std::vector<std::size_t>& chosen, std::size_t most) {
+  const std::size_t stride = (chosen.size() + most - 1) / most;
+  if (stride > 1) series.label += fmt::format(" (one in {})", stride);
+  for (std::size_t k = 0; k < chosen.size(); k += stride) {
+    series.x.push_back(points.x[chosen[k]]);
+    series.y.push_back((points.is_curve() ? points.z : points.y)[chosen[k]]);
+  }
+  return series;
+}
+
 std::string titled(const std::string& axis, const std::string& unit) {
   return unit.empty() ? axis : fmt::format("{} ({})", axis, unit);
 }
@@ -100,18 +111,11 @@ Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bo
   if (points.size() > 0 && points.is_curve() != is_curve) {
     throw InputError("the points and the fit must both be curves, or both surfaces");
   }
-  const std::vector<double>& upward = is_curve ? points.z : points.y;
-  // On a map, more rings than this would hide the surface.
-  constexpr std::size_t most_rings = 2000;
-  const std::size_t count = std::count(outlier.begin(), outlier.end(), true);
-  const std::size_t stride = is_curve ? 1 : 1 + count / (most_rings + 1);
-  Series rings{.label = stride == 1 ? "outliers" : fmt::format("outliers (one in {})", stride),
-               .mark = Mark::rings,
-               .color = 1};
-  for (std::size_t i = 0, seen = 0; i < outlier.size(); ++i) {
-    if (!outlier[i] || seen++ % stride != 0) continue;
-    rings.x.push_back(points.x[i]);
-    rings.y.push_back(upward[i]);
+  std::vector<std::size_t> all(points.size());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<std::size_t> flagged;
+  for (std::size_t i = 0; i < outlier.size(); ++i) {
+    if (outlier[i]) flagged.push_back(i);
   }
 
   const Metadata& units = fitted.metadata;
@@ -119,8 +123,7 @@ Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bo
   if (is_curve) {
     panel.y = {titled("z", units.z_unit)};
     if (points.size() > 0) {
-      panel.series.push_back(
-          {.label = "samples", .x = points.x, .y = points.z, .mark = Mark::dots, .color = Series::grey});
+      panel.series.push_back(thinned({.label = "samples", .mark = Mark::dots, .color = Series::grey}, points, all, 50000));
     }
     panel.series.push_back({.label = "fit", .x = fitted.grid.nodes().x, .y = fitted.heights, .color = 0});
   } else {
@@ -129,7 +132,9 @@ Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bo
     panel.surface = fitted;
     panel.view = View::shaded;
   }
-  if (count > 0) panel.series.push_back(std::move(rings));
+  if (!flagged.empty()) {
+ panel.series.push_back(thinned({.label = "outliers", .mark = Mark::rings, .color = 1}, points, flagged, 2000));
+}
   return panel;
 }
 

@@ -50,6 +50,14 @@ std::string base64(std::string_view bytes) {
   return text;
 }
 
+/// The width in a PNG file's header.
+std::uint32_t pixels_across(std::string_view png) {
+  std::uint32_t width = 0;
+  for (std::size_t i = 16; i < 20 && i < png.size(); ++i)
+    width = width << 8 | static_cast<unsigned char>(png[i]);
+  return width;
+}
+
 }  // namespace
 
 Page::Page(std::string title) : title_(std::move(title)) {}
@@ -97,10 +105,11 @@ Page& Page::figure(const std::filesystem::path& stem, std::string_view caption) 
     return notice(fmt::format("{} Not drawn: install gnuplot, and run it on {}.gp.", caption,
                               stem.filename().string()));
   }
+  const std::string png = detail::read_bytes(picture);
   body_ += fmt::format(
-      "<figure><img alt=\"{0}\" src=\"data:image/png;base64,{1}\">"
+      "<figure><img alt=\"{0}\" width=\"{2}\" src=\"data:image/png;base64,{1}\">"
       "<figcaption>{0}</figcaption></figure>\n",
-      html_text(caption), base64(detail::read_bytes(picture)));
+      html_text(caption), base64(png), pixels_across(png) * 3 / 4);
   return *this;
 }
 

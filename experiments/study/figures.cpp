@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "scarp/experiments/detail/text.hpp"
 #include "scarp/experiments/study/detail/names.hpp"
@@ -41,11 +42,21 @@ Panel& panel_for(Figure& figure, const std::vector<std::string>& title_parts, co
   return figure.panels.emplace_back(Panel{.title = title, .x = {axis}});
 }
 
-/// Keeps the series in order of x.
-void add_point(Panel& panel, const std::string& label, Mark mark, double x, const MeanInterval& y) {
+/// The same in every figure: a method's place among those that are shown.
+int color_of(const StudyResults& results, std::size_t method) {
+  const std::vector<StudyMethod>& methods = results.study.methods;
+  std::set<std::string> earlier;
+  for (std::size_t m = 0; detail::shown_name(methods[m]) != detail::shown_name(methods[method]); ++m) {
+    earlier.insert(detail::shown_name(methods[m]));
+  }
+  return static_cast<int>(earlier.size());
+}
+
+/// To the panel's series of this label, which is kept in order of x.
+void add_point(Panel& panel, const Series& style, double x, const MeanInterval& y) {
   auto series = std::find_if(panel.series.begin(), panel.series.end(),
-                             [&](const Series& s) { return s.label == label; });
-  if (series == panel.series.end()) series = panel.series.insert(series, {.label = label, .mark = mark});
+                             [&](const Series& s) { return s.label == style.label; });
+  if (series == panel.series.end()) series = panel.series.insert(series, style);
   const auto at = std::upper_bound(series->x.begin(), series->x.end(), x) - series->x.begin();
   series->x.insert(series->x.begin() + at, x);
   series->y.insert(series->y.begin() + at, y.mean);
@@ -91,16 +102,15 @@ Figure metric_figure(const StudyResults& results, std::string_view metric) {
         panel.x.categories.push_back(
             corruption.corruption ? detail::full_name(corruption.label, corruption.swept) : "");
       for (const Trial& trial : results.shown(d, c)) {
-        add_point(panel, detail::shown_name(study.methods[trial.method]),
-                  is_bars ? Mark::bars : Mark::line_points, x, results.mean(trial, metric));
+        add_point(panel, {.label = detail::shown_name(study.methods[trial.method]), .mark = is_bars ? Mark::bars : Mark::line_points, .color = color_of(results, trial.method)}, x, results.mean(trial, metric));
       }
     }
   }
   return with_scales(std::move(figure), metric);
 }
 
-Figure sweep_figure(const StudyResults& results, std::string_view metric) {
-  const Study& study = results.study;
+Figure sweep_figure(const StudyResults& results, std::string_view metric) { const Study& study = results.study;
+ const bool has_grid_sweep = std::any_of(study.methods.begin(), study.methods.end(), [](const StudyMethod& m) { return m.swept.entries().size() > 1; });
   Figure figure;
   for (std::size_t d = 0; d < study.data.size(); ++d) {
     for (std::size_t c = 0; c < study.corruptions.size(); ++c) {
@@ -108,9 +118,11 @@ Figure sweep_figure(const StudyResults& results, std::string_view metric) {
       const std::string setting =
           study.corruptions.size() > 1 ? detail::full_name(corruption.label, corruption.swept) : "";
       for (std::size_t m = 0; m < study.methods.size(); ++m) {
-        for (const Position& position : positions(study.methods[m].label, study.methods[m].swept)) {
-          add_point(panel_for(figure, {study.data[d].label, setting}, position.axis), position.line,
-                    Mark::line_points, position.at, results.mean({d, c, m}, metric));
+        const StudyMethod& method = study.methods[m];
+ // Two swept parameters make several lines of one method, which need colours of their own.
+ const std::optional<int> color = has_grid_sweep ? std::nullopt : std::optional(color_of(results, m));
+ for (const Position& position : positions(method.label, method.swept)) {
+          add_point(panel_for(figure, {study.data[d].label, setting}, position.axis), {.label = position.line, .mark = Mark::line_points, .color = color}, position.at, results.mean({d, c, m}, metric));
         }
       }
     }

@@ -45,16 +45,13 @@ bool was_measured(const StudyResults& results, const Metric& metric) {
                      [&](const Run& run) { return !std::isnan(run.scores.*metric.value); });
 }
 
-void add_tables(Page& page, const fs::path& folder, const StudyResults& results) {
+void add_tables(Page& page, const fs::path& folder, const StudyResults& results, std::string_view name,
+                Table (*make)(const StudyResults&, std::size_t)) {
   for (std::size_t d = 0; d < results.study.data.size(); ++d) {
-    page.heading(results.study.data[d].label);
-    for (const auto& [name, table] :
-         {std::pair{"summary", summary_table(results, d)}, {"differences", difference_table(results, d)}}) {
-      if (table.rows.empty()) continue;
-      page.table(table);
-      for (const char* format : {"md", "tex"})
-        write_table(folder / fmt::format("{}-{}.{}", name, d + 1, format), table);
-    }
+    const Table table = make(results, d);
+    page.table(table);
+    for (const char* format : {"md", "tex"})
+      write_table(folder / fmt::format("{}-{}.{}", name, d + 1, format), table);
   }
 }
 
@@ -69,7 +66,6 @@ void add_figures(Page& page, const fs::path& folder, const StudyResults& results
     if (!write_figure(folder / name, figure)) notes.merge({.warnings = {std::string(detail::no_gnuplot)}});
     page.figure(folder / name, fmt::format("{}. {}", caption, basis));
   };
-  page.heading("Figures");
   for (const std::string& name : study.metrics) {
     const Metric& metric = find_metric(name);
     if (!was_measured(results, metric)) {
@@ -116,8 +112,12 @@ Notes write_results(const fs::path& folder, const StudyResults& results) {
         "A method that is tuned on the truth shows the best of its sweep. On real data, where no truth is "
         "known, expect it to do worse.");
   }
-  add_tables(page, folder / "tables", results);
-  add_figures(page, folder / "figures", results, notes);
+  add_tables(page.heading("Scores"), folder / "tables", results, "summary", summary_table);
+  add_figures(page.heading("Figures"), folder / "figures", results, notes);
+  if (results.shown(0, 0).size() > 1) {
+    add_tables(page.heading("Paired differences"), folder / "tables", results, "differences",
+               difference_table);
+  }
   page.heading("What was run").table(methods_table(study));
   Table files{.columns = {"Input", "SHA-256"}};
   for (const StudyInput& input : study.inputs) files.rows.push_back({input.path.string(), input.sha256});

@@ -37,7 +37,8 @@ Panel map_of(const Comparison& comparison, const Dataset& data, const std::vecto
   return panel;
 }
 
-/// The truth's range, or the median of the methods' ranges, so that one wild fit does not wash out the rest.
+/// The truth's range, or the methods' median range within the data's, so that neither outliers nor one wild
+/// fit wash out the rest.
 void set_height_range(Scale& scale, const Comparison& comparison, const Finishers& finishers) {
   const auto end = [&](double share) {
     if (comparison.truth) return quantile(comparison.truth->points.z, share);
@@ -45,8 +46,10 @@ void set_height_range(Scale& scale, const Comparison& comparison, const Finisher
     for (const auto& finisher : finishers) ends.push_back(quantile(finisher.first->surface.heights, share));
     return median(ends);
   };
-  scale.low = end(0);
-  scale.high = end(1);
+  const std::vector<double>& measured = comparison.reference().points.z;
+  const auto [lowest, highest] = std::minmax_element(measured.begin(), measured.end());
+  scale.low = std::clamp(end(0), *lowest, *highest);
+  scale.high = std::clamp(end(1), *lowest, *highest);
 }
 
 std::size_t columns_for(std::size_t panels) {
@@ -66,8 +69,9 @@ Figure surfaces(const Comparison& comparison, const Finishers& finishers) {
   return figure;
 }
 
-Figure curves(const Comparison& comparison, const Finishers& finishers) {
-  Figure figure;
+Figure stacked() { return {.columns = 1, .panel_width = 6.5, .panel_height = 1.8}; }
+
+Figure curves(const Comparison& comparison, const Finishers& finishers) { Figure figure = stacked();
   for (const auto& [contender, color] : finishers) {
     Panel& panel = figure.panels.emplace_back(
         fit_panel(contender->surface, comparison.data.points, {}, contender->label));
@@ -76,8 +80,7 @@ Figure curves(const Comparison& comparison, const Finishers& finishers) {
     if (!comparison.truth) continue;
     const Points& truth = comparison.truth->points;
     const Mark mark = std::is_sorted(truth.x.begin(), truth.x.end()) ? Mark::dashed : Mark::dots;
-    panel.series.push_back(
-        {.label = "truth", .x = truth.x, .y = truth.z, .mark = mark, .color = Series::black});
+    panel.series.insert(panel.series.end() - 1, {.label = "truth", .x = truth.x, .y = truth.z, .mark = mark, .color = Series::black});
   }
   return figure;
 }
@@ -92,7 +95,7 @@ Figure errors(const Comparison& comparison, const Finishers& finishers) {
       quantile(std::move(sizes), comparison.truth ? 0.99 : 0.9) * (reference.points.is_curve() ? 2 : 1);
   const std::string& unit = comparison.data.metadata.z_unit;
   const Scale scale{unit.empty() ? "error" : fmt::format("error ({})", unit), false, -reach, reach};
-  Figure figure{.columns = columns_for(finishers.size())};
+  Figure figure = reference.points.is_curve() ? stacked() : Figure{.columns = columns_for(finishers.size())};
   for (const auto& [contender, color] : finishers) {
     if (reference.points.is_curve()) {
       Panel& panel = figure.panels.emplace_back(fit_panel(contender->surface, {}, {}, contender->label));
@@ -204,12 +207,9 @@ bool write_comparison(const std::filesystem::path& folder, const Comparison& com
              ? "Estimate minus truth, on one scale that holds 99% of the errors or more."
              : "Prediction minus held-out measurement, on one scale that holds 90% of the errors or more.");
     if (!grid.is_curve()) {
-      draw("Cross-sections", "sections",
-           {.panels = {cross_section(comparison, finishers, true),
-                       cross_section(comparison, finishers, false)},
-            .columns = 1,
-            .panel_width = 6.5,
-            .panel_height = 2.1},
+      Figure sections = stacked();
+ sections.panels = {cross_section(comparison, finishers, true), cross_section(comparison, finishers, false)};
+ draw("Cross-sections", "sections", sections,
            "Through the middle of the grid.");
     }
     draw("Convergence", "convergence", convergence(finishers),

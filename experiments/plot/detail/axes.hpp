@@ -9,7 +9,7 @@
 namespace scarp::detail {
 
 /// Of 9-point text, in inches.
-constexpr double character_width = 0.078;
+constexpr double character_width = 0.08;
 constexpr double line_height = 0.165;
 
 struct Tick {

@@ -57,7 +57,7 @@ Margins label_panel(PanelLayout& layout, const Panel& panel) {
   const double overhang = panel.x.categories.empty() ? rulers.x.label_width() / 2 : 0;
   const double bar = color_bar_gap + color_bar_width + rulers.z.label_width() + 0.2 +
                      (panel.z.label.empty() ? 0 : line_height);
-  return {.left = 0.2 + std::max(overhang, rulers.y.label_width() + layout.y_label.size() * line_height),
+  return {.left = 0.22 + std::max(overhang, rulers.y.label_width() + layout.y_label.size() * line_height),
           .right = layout.color_bar ? bar : std::max(0.12, overhang),
           .top = top,
           .bottom = 0.16 + rulers.x.label_height() + layout.x_label.size() * line_height};

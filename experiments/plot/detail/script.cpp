@@ -172,7 +172,7 @@ class Writer {
     add_label(place.x_label, box.left + box.width / 2,
               bottom + 0.07 + rulers.x.label_height() + place.x_label.size() * line_height / 2);
     add_label(place.y_label,
-              box.left - 0.12 - rulers.y.label_width() - place.y_label.size() * line_height / 2,
+              box.left - 0.14 - rulers.y.label_width() - place.y_label.size() * line_height / 2,
               box.top + box.height / 2, "center rotate by 90");
     for (const Series& series : panel.series) {
       for (std::size_t i = 0; i < series.texts.size(); ++i) {

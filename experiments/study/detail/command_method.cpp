@@ -127,6 +127,8 @@ class CommandSurface : public Surface {
                              (grid_.is_curve() ? "" : fmt::format("/{}/{}", grid_.y.first, grid_.y.last)));
     values.set("nx", std::to_string(grid_.x.nodes));
     values.set("ny", std::to_string(grid_.y.nodes));
+    values.set("dx", grid_.x.spacing());
+    values.set("dy", grid_.y.spacing());
     values.set("seed", std::to_string(seed_));
 
     const Exit exit = run_program({"/bin/sh", "-c", filled_in(command_, values)}, folder_);
@@ -160,7 +162,8 @@ Method command_method(const std::string& command, const fs::path& folder) {
 }
 
 bool is_command_placeholder(std::string_view name) {
-  constexpr std::array names = {"input", "sites", "output", "scratch", "region", "nx", "ny", "seed"};
+  constexpr std::array names = {"input", "sites", "output", "scratch", "region",
+                                "nx",    "ny",    "dx",     "dy",      "seed"};
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
