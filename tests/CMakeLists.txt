@@ -34,6 +34,8 @@ scarp_tests(solvers/tls scarp::solvers)
 
 scarp_tests(solvers/tuning scarp::solvers scarp::io)
 
+scarp_tests(experiments scarp::experiments)
+
 if(SCARP_FUZZERS)
   add_subdirectory(fuzz)
 endif()

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <system_error>
@@ -46,6 +47,19 @@ void make_folder(const std::filesystem::path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) throw InputError(fmt::format("cannot make the folder {}: {}", path.string(), error.message()));
+}
+
+TemporaryFolder::TemporaryFolder() {
+  std::string name =
+      std::filesystem::absolute(std::filesystem::temp_directory_path() / "scarp-XXXXXX").string();
+  if (::mkdtemp(name.data()) == nullptr)
+    throw Error(fmt::format("cannot make the folder {}: {}", name, cause(errno)));
+  path_ = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
 }
 
 Exit run_program(std::vector<std::string> arguments, const std::filesystem::path& folder) {

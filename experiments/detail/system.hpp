@@ -12,6 +12,20 @@ std::string read_bytes(const std::filesystem::path& path);
 /// With its parents. Throws InputError if it cannot be made.
 void make_folder(const std::filesystem::path& path);
 
+/// A new, private folder, removed with its contents.
+class TemporaryFolder {
+ public:
+  TemporaryFolder();
+  ~TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
 constexpr std::string_view no_gnuplot =
     "gnuplot is not installed, so the figures' scripts were written but not drawn";
 

@@ -120,13 +120,17 @@ std::vector<bool> near_edges(const Points& truth, const Grid& grid) {
     const std::ptrdiff_t dj = 1 - di;
     const auto step = [&](std::ptrdiff_t i, std::ptrdiff_t j) {
       if (!exists(i, j) || !exists(i + di, j + dj)) return Scores::none;
-      return std::abs(heights[(j + dj) * nx + i + di] - heights[j * nx + i]);
+      return heights[(j + dj) * nx + i + di] - heights[j * nx + i];
     };
     for (std::ptrdiff_t k = 0; k < nx * ny; ++k) {
       const std::ptrdiff_t i = k % nx;
       const std::ptrdiff_t j = k / nx;
-      const double beside = std::fmin(step(i - di, j - dj), step(i + di, j + dj));
-      if (!(step(i, j) > least_jump && step(i, j) > 3 * beside)) continue;
+      const double before = step(i - di, j - dj);
+      const double after = step(i + di, j + dj);
+      const bool is_jump = std::abs(step(i, j) - (before + after) / 2) > least_jump &&
+                           std::abs(step(i, j)) > 3 * std::min(std::abs(before), std::abs(after)) &&
+                           std::abs(step(i, j)) > least_jump;
+      if (!is_jump) continue;
       for (std::ptrdiff_t b = j - 1; b <= j + dj + 1; ++b) {
         for (std::ptrdiff_t a = i - 1; a <= i + di + 1; ++a) {
           if (exists(a, b)) near[b * nx + a] = true;

@@ -59,8 +59,8 @@ Scores score(std::span<const double> estimate, std::span<const double> truth,
 void score_outliers(Scores& scores, const std::vector<bool>& flagged, const std::vector<bool>& outlier);
 
 /// Which of the true points, which lie on some or all of the grid's nodes, are within two nodes of a jump.
-/// A jump is a difference between neighbours that is over 2% of the range of the heights, and over three
-/// times the smaller of the differences before and after it.
+/// A jump is a difference between neighbours that is over three times the smaller of the differences before
+/// and after it, and that departs from their mean, and from zero, by over 2% of the range of the heights.
 std::vector<bool> near_edges(const Points& truth, const Grid& grid);
 
 /// mean ± margin is the 95% confidence interval, by Student's t. One value has no margin.

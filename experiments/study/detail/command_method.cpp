@@ -5,7 +5,6 @@
 #include <charconv>
 #include <cmath>
 #include <csignal>
-#include <cstdlib>
 
 #include <fmt/core.h>
 
@@ -33,26 +32,6 @@ std::string shell_word(const fs::path& path) {
   for (const char c : path.string()) word += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
   return word + "'";
 }
-
-class Scratch {
- public:
-  Scratch() {
-    std::string pattern = fs::absolute(fs::temp_directory_path() / "scarp-XXXXXX").string();
-    if (::mkdtemp(pattern.data()) == nullptr) throw Interrupted("cannot make a folder like " + pattern);
-    path_ = pattern;
-  }
-  ~Scratch() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-
-  const fs::path& path() const { return path_; }
-
- private:
-  fs::path path_;
-};
 
 std::string rows(Sites sites, std::span<const double> heights) {
   std::string text;
@@ -114,7 +93,7 @@ class CommandSurface : public Surface {
         seed_(options.seed) {}
 
   Estimate at(Sites sites) const override {
-    const Scratch scratch;
+    const TemporaryFolder scratch;
     const fs::path output = scratch.path() / "output.txt";
     write_file(scratch.path() / "input.txt", rows(points_.sites(), points_.z));
     write_file(scratch.path() / "sites.txt", rows(sites, {}));
