@@ -20,8 +20,8 @@ struct Job {
   Points samples() const { return random_samples(grid(), points, 0.01); }
 };
 
-constexpr Job spline{"l2 + 0.05*spline", 1000000, 2049};
-constexpr Job framelet{"l1 + 0.3*framelet", 100000, 1025};
+constexpr Job spline_job{"l2 + 0.05*spline", 1000000, 2049};
+constexpr Job framelet_job{"l1 + 0.3*framelet", 100000, 1025};
 
 Process run(const Bench& bench, const Job& job) {
   write_points("points.xyz", job.samples());
@@ -33,8 +33,8 @@ Process run(const Bench& bench, const Job& job) {
 Table thread_scaling(const Bench& bench) {
   Table table{"Two threads against one, whole process",
               {"job", "one s", "two s", "speed-up", "target", "output", "verdict"}};
-  for (const Job& job :
-       {spline, framelet, Job{"mtls(radius=3.2)", 1048576, 1025}, Job{"rmtls(radius=3.2)", 262144, 513}}) {
+  for (const Job& job : {spline_job, framelet_job, Job{"mtls(radius=3.2)", 1048576, 1025},
+                         Job{"rmtls(radius=3.2)", 262144, 513}}) {
     write_points("points.xyz", job.samples());
     const double one = bench.run(fit_command(job.method, job.grid(), "one.npy") + " --threads 1").seconds;
     const double two = bench.run(fit_command(job.method, job.grid(), "two.npy") + " --threads 2").seconds;
@@ -52,7 +52,7 @@ Table size_scaling(const Bench& bench) {
               {"The targets are 15 times the time and 11 times the memory, and 6 GB for the last job, which "
                "runs once."}};
   for (const Job& large :
-       {spline, Job{framelet.method, 1000000, 2049}, Job{"mtls(radius=3.2)", 2621440, 1620}}) {
+       {spline_job, Job{framelet_job.method, 1000000, 2049}, Job{"mtls(radius=3.2)", 2621440, 1620}}) {
     const Process small = run(
         bench, {large.method, large.points / 10,
                 static_cast<std::size_t>(std::lround(static_cast<double>(large.side) / std::sqrt(10.0)))});
@@ -62,7 +62,7 @@ Table size_scaling(const Bench& bench) {
     table.rows.push_back({large.name(), big.seconds, big.megabytes, time, memory,
                           time <= 15 && memory <= 11 ? "met" : "missed"});
   }
-  const Job largest{framelet.method, 10000000, 4097};
+  const Job largest{framelet_job.method, 10000000, 4097};
   write_points("points.xyz", largest.samples());
   const Process process = bench.run_once(fit_command(largest.method, largest.grid()));
   table.rows.push_back({largest.name(), process.seconds, process.megabytes, "", "",
@@ -76,7 +76,7 @@ Table against_tight_tolerance(const Bench& /*bench*/) {
                "RMS height difference", "error ratio"},
               {},
               {"The samples' noise is 0.01. The error is the mean distance from the truth."}};
-  for (const auto& [job, tolerance] : {std::pair(spline, 1e-9), {framelet, 2e-5}}) {
+  for (const auto& [job, tolerance] : {std::pair(spline_job, 1e-9), {framelet_job, 2e-5}}) {
     const Points points = job.samples();
     const Grid grid = job.grid();
     const Fit usual = fit(points, job.method, {.grid = grid});
