@@ -52,7 +52,8 @@ void sort_into(const Column& values, Column& sorted) {
 // splits.
 Medoids two_medoids(std::span<const double> sorted) {
   thread_local std::array<Column, 2> storage;
-  auto& [sums, bounds] = storage;
+  Column& sums = storage[0];
+  Column& bounds = storage[1];
   const std::size_t n = sorted.size();
   Medoids best{sorted.front(), sorted.back()};
   if (n < 3 || !(best.upper > best.lower)) return best;
