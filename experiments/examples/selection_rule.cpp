@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
 #include <iostream>
 #include <vector>
 
@@ -44,14 +43,14 @@ int main() {
     points.z.push_back(std::sin(points.x.back()) + 0.01 * random.normal() + spike);
   }
 
-  for (const char* method :
-       {"mtls(radius=0.2)", "trmtls(radius=0.2)", "rmtls(radius=0.2)", "biweight(radius=0.2)"}) {
-    const scarp::Residuals result = scarp::fit(points, method, {}, catalogue).surface->residuals(points);
+  const auto mean_error = [&](const char* method) {
+    const scarp::Estimate fitted = scarp::fit(points, method, {}, catalogue).surface->at(points.sites());
     double error = 0;
     for (std::size_t i = 0; i < points.size(); ++i)
-      error += std::abs(result.fitted[i] - std::sin(points.x[i]));
-    std::cout << std::left << std::setw(22) << method << "mean error " << std::fixed << std::setprecision(4)
-              << error / static_cast<double>(points.size()) << ", "
-              << std::count(result.outlier.begin(), result.outlier.end(), true) << " outliers\n";
-  }
+      error += std::abs(fitted.heights[i] - std::sin(points.x[i]));
+    std::cout << method << ": mean error " << error / 1000 << '\n';
+    return error / 1000;
+  };
+  const double plain = mean_error("mtls(radius=0.2)");
+  return mean_error("biweight(radius=0.2)") < plain / 3 ? 0 : 1;
 }
