@@ -7,6 +7,7 @@
 
 #include "scarp/framework/errors.hpp"
 #include "scarp/operators/network.hpp"
+#include "scarp/solvers/minimize.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -101,7 +102,7 @@ FlagGroup solver_flags() {
 FitOptions fit_options(const Flags& flags) {
   FitOptions options{.seed = flags.seed()};
   if (flags.has("--basis")) options.basis = parse_basis(flags.text("--basis"));
-  if (flags.has("--solver")) options.solver = flags.text("--solver");
+  if (flags.has("--solver")) options.solver = solver_names()[flags.choice("--solver", solver_names())];
   if (flags.has("--tol")) options.tolerance = flags.positive("--tol");
   if (flags.has("--max-iterations")) {
     options.max_iterations = flags.integer("--max-iterations", 1, 1'000'000'000);

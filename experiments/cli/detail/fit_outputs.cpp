@@ -5,9 +5,8 @@
 #include <iostream>
 #include <limits>
 
-#include <fmt/core.h>
-
 #include "scarp/experiments/cli/detail/input_flags.hpp"
+#include "scarp/experiments/detail/system.hpp"
 #include "scarp/experiments/plot/figure.hpp"
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/io/atomic_file.hpp"
@@ -155,8 +154,7 @@ void FitOutputs::write(const Dataset& data, const Grid& grid, Fit& fit) const {
   if (const auto path = flags_.path("--residuals")) write_residuals(*path, data.points, residuals);
   const auto plot = flags_.path("--plot");
   if (plot && !plot_fit(*plot, raster, data.points, residuals.outlier, fit.report.method)) {
-    fit.report.notes.warnings.push_back(
-        fmt::format("gnuplot is missing, so {} was not drawn; its .gp script is there", plot->string()));
+    fit.report.notes.warnings.emplace_back(no_gnuplot);
   }
   if (const auto path = flags_.path("--report")) write_file(*path, to_json(fit.report));
   if (const auto path = flags_.path("--uncertainty")) {

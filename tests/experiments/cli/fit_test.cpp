@@ -132,7 +132,7 @@ TEST_CASE_FIXTURE(PlaneWorkspace, "--plot draws, or leaves its script if there i
   CHECK(fit("--plot p.png").status == 0);
   CHECK(read("p.png").starts_with("\x89PNG"));
   const Outcome without = scarp("fit p.xyz -m nearest --plot q.png", "PATH=/nonexistent");
-  CHECK(mentions(without.err, "gnuplot is missing"));
+  CHECK(mentions(without.err, "gnuplot is not installed"));
   CHECK((has("q.gp") && !has("q.png")));
 }
 
