@@ -66,6 +66,11 @@ std::size_t text_width(std::string_view text) {
 }
 
 std::vector<std::string> wrap(std::string_view text, std::size_t width) {
+  if (const std::size_t end = text.find('\n'); end != std::string_view::npos) {
+    std::vector<std::string> lines = wrap(text.substr(0, end), width);
+    for (std::string& line : wrap(text.substr(end + 1), width)) lines.push_back(std::move(line));
+    return lines;
+  }
   const std::string clean = printable(text);
   std::vector<std::string> lines;
   for (std::string_view rest = clean; !rest.empty();) {

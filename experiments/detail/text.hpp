@@ -13,7 +13,7 @@ namespace scarp::detail {
 std::string printable(std::string_view text);
 /// In characters, not bytes.
 std::size_t text_width(std::string_view text);
-/// Lines of at most `width` characters, broken at spaces where there are any.
+/// Lines of at most `width` characters, broken at line breaks, and at spaces where there are any.
 std::vector<std::string> wrap(std::string_view text, std::size_t width);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 

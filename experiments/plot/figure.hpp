@@ -9,7 +9,7 @@
 #include "scarp/framework/io/dataset.hpp"
 
 // A figure is plain data, which write_figure turns into a gnuplot script. Every string is shown as it is:
-// nothing in it is markup. For symbols, write Unicode.
+// nothing in it is markup. For symbols, write Unicode. Long text wraps, and a line break is kept.
 //
 //     Panel panel{.x = {"noise σ", true}, .y = {"RMSE"}};
 //     panel.series.push_back({.label = "tv", .x = sigmas, .y = errors, .mark = Mark::line_points});

@@ -101,7 +101,9 @@ Page& Page::table(const Table& table) {
 
 Page& Page::figure(const std::filesystem::path& stem, std::string_view caption) {
   const std::filesystem::path picture = stem.string() + ".png";
-  if (!std::filesystem::exists(picture)) {
+  std::error_code absent;
+  const auto drawn = std::filesystem::last_write_time(picture, absent);
+  if (absent || drawn < std::filesystem::last_write_time(stem.string() + ".gp", absent)) {
     return notice(fmt::format("{} Not drawn: install gnuplot, and run it on {}.gp.", caption,
                               stem.filename().string()));
   }

@@ -21,7 +21,8 @@ class Page {
   /// In a fixed-width font, with its line breaks.
   Page& code(std::string_view text);
   Page& table(const Table& table);
-  /// The STEM.png that write_figure wrote, or, if there is none, a line on how to draw it.
+  /// The STEM.png that write_figure wrote, or, if there is none as new as its script, a line on how to draw
+  /// it.
   Page& figure(const std::filesystem::path& stem, std::string_view caption);
 
   std::string html() const;

@@ -50,7 +50,7 @@ Margins label_panel(PanelLayout& layout, const Panel& panel) {
   add_ticks(rulers.z, panel.z, box.height * (is_3d ? 0.35 : 1), false);
   layout.title = wrap_to(panel.title, box.width + 0.2);
   const double top = 0.12 + layout.title.size() * line_height;
-  if (is_3d) return {.left = rulers.z.label_width() + 0.1, .right = 0.15, .top = top, .bottom = 0.15};
+  if (is_3d) return {.left = rulers.z.label_width() + 0.24, .right = 0.15, .top = top, .bottom = 0.15};
 
   layout.x_label = wrap_to(panel.x.label, box.width + 0.2);
   layout.y_label = wrap_to(panel.y.label, box.height + 0.4);

@@ -1,23 +1,17 @@
 #include "scarp/experiments/plot/detail/script.hpp"
 
-#include <algorithm>
-#include <array>
 #include <cmath>
-#include <map>
 
 #include <fmt/core.h>
 
 #include "scarp/experiments/detail/text.hpp"
 #include "scarp/experiments/plot/detail/layout.hpp"
-#include "scarp/experiments/plot/detail/plot_data.hpp"
+#include "scarp/experiments/plot/detail/marks.hpp"
 
 namespace scarp::detail {
 namespace {
 
-// Okabe and Ito's colours, van der Walt and Smith's viridis, and a blue-white-red of even lightness.
-constexpr std::array colors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                               "#e69f00", "#56b4e9", "#6b4c9a", "#7f6a00"};
-constexpr std::array point_types = {7, 5, 9, 13, 11, 15};
+// Van der Walt and Smith's viridis, and a blue-white-red whose ends are equally dark.
 constexpr std::string_view sequential =
     "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', 5 '#28ae80', 6 '#5ec962', 7 '#addc30', "
     "8 '#fde725'";
@@ -53,11 +47,7 @@ constexpr std::string_view fresh_panel = "reset\nset origin 0, 0\nset size 1, 1\
 
 class Writer {
  public:
-  explicit Writer(const Figure& figure) : figure_(figure), layout_(lay_out(figure)) {
-    for (const LegendEntry& entry : layout_.legend) {
-      if (!entry.series->color) label_colors_.emplace(entry.series->label, label_colors_.size());
-    }
-  }
+  explicit Writer(const Figure& figure) : figure_(figure), layout_(lay_out(figure)) {}
 
   Script write(const std::string& name) {
     out_ =
@@ -92,66 +82,12 @@ class Writer {
       for (const char c : gnuplot_string(tick.lines)) label.append(c == '%' ? 2 : 1, c);
       ticks.push_back(fmt::format("{} {:.15g}", label, tick.at));
     }
-    out_ += fmt::format("set {0}range [{1}:{2}]\nset {0}tics out nomirror scale 0.5 {3} ({4})\n", axis,
-                        number(ruler.low), number(ruler.high), options, join(ticks, ", "));
+    out_ += fmt::format("set {0}range [{1:#}:{2:#}]\nset {0}tics out nomirror scale 0.5 {3} ({4})\n", axis,
+                        ruler.low, ruler.high, options, join(ticks, ", "));
   }
 
-  static std::string number(double value) { return fmt::format("{:#}", value); }
-
-  std::string style(const Series& series, bool by_height) const {
-    const auto known = label_colors_.find(series.label);
-    const int index = series.color.value_or(known == label_colors_.end() ? 0 : known->second);
-    const std::size_t turn = std::max(index, 0);
-    const std::string color = by_height
-                                  ? "lc palette"
-                                  : fmt::format("lc rgb '{}'", index == Series::black ? "#000000"
-                                                               : index < 0            ? "#9a9a9a"
-                                                                           : colors[turn % colors.size()]);
-    const double dot_size =
-        std::clamp(9 / std::sqrt(series.x.size() + 1.0), 0.12, 0.55) * (by_height ? 1.6 : 1);
-    switch (series.mark) {
-      case Mark::line:
-        return fmt::format("with lines lw 1.4 dt {} {}", 1 + 3 * (turn / colors.size() % 2), color);
-      case Mark::dashed:
-        return fmt::format("with lines lw 1.4 dt 2 {}", color);
-      case Mark::line_points:
-        return fmt::format("with linespoints lw 1.4 pt {} ps 0.8*dot {}",
-                           point_types[turn % point_types.size()], color);
-      case Mark::dots:
-        return fmt::format("with points pt 7 ps {:.2f}*dot {}", dot_size, color);
-      case Mark::rings:
-        return fmt::format("with points pt 6 ps {:.2f}*dot lw 0.9 {}",
-                           std::clamp(4 / std::pow(series.x.size() + 1.0, 0.38), 0.35, 1.1), color);
-      case Mark::bars:
-        break;
-    }
-    return "with boxes fill solid noborder " + color;
-  }
-
-  void plot_series(std::vector<std::string>& plots, const Panel& panel) {
-    const auto is_bars = [](const Series& series) { return series.mark == Mark::bars; };
-    const double bar_count = std::count_if(panel.series.begin(), panel.series.end(), is_bars);
-    double bars_before = 0;
-    for (const Series& series : panel.series) {
-      std::string x = "1";
-      std::string columns = series.z.empty() ? "2" : "2:3";
-      if (is_bars(series)) {
-        x = fmt::format("($1 + {:.4f})", 0.8 * ((bars_before++ + 0.5) / bar_count - 0.5));
-        columns = fmt::format("2:({:.4f})", 0.72 / bar_count);
-      }
-      if (series.x.empty()) continue;
-      const std::string block = data_.add_series(series);
-      const bool by_height = !series.z.empty() && panel.view != View::perspective && !is_bars(series);
-      const std::string look = style(series, by_height);
-      plots.push_back(fmt::format("{} using {}:{} {}", block, x, columns, look));
-      if (series.margin.empty() || panel.view == View::perspective) continue;
-      const std::string color =
-          is_bars(series) || by_height ? "lc rgb '#000000'" : look.substr(look.rfind("lc "));
-      // On a logarithmic axis, a bar that reaches below zero must still be drawn.
-      const std::string lower = panel.y.log ? "($2 > $4 ? $2 - $4 : 1e-300)" : "($2 - $4)";
-      plots.push_back(
-          fmt::format("{} using {}:2:{}:($2 + $4) with yerrorbars pt -1 lw 0.8 {}", block, x, lower, color));
-    }
+  void add_plot(std::string_view command, const std::vector<std::string>& plots) {
+    out_ += fmt::format("{} {}\n", command, join(plots, ", \\\n     "));
   }
 
   void frame_flat(const Panel& panel, const PanelLayout& place) {
@@ -213,13 +149,8 @@ class Writer {
 
   void add_panel(const Panel& panel, const PanelLayout& place) {
     const bool is_3d = panel.view == View::perspective;
-    std::vector<std::string> plots;
-    if (panel.surface) {
-      plots.push_back(data_.add_heights(panel, place.rulers));
-      if (panel.view == View::shaded) plots.push_back(data_.add_shading(panel, place.rulers));
-    }
-    plot_series(plots, panel);
-    if (plots.empty()) return;
+    std::vector<std::string> plots = series_plots(panel, data_);
+    if (plots.empty() && !panel.surface) return;
 
     out_ += fmt::format("\n{}unset colorbox\n", fresh_panel);
     add_label(place.title, place.box.left + place.box.width / 2,
@@ -230,7 +161,15 @@ class Writer {
       add_axis("cb", place.rulers.z, "offset -0.6, 0");
     }
     is_3d ? frame_perspective(panel, place) : frame_flat(panel, place);
-    out_ += (is_3d ? "splot " : "plot ") + join(plots, ", \\\n     ") + "\n";
+    if (panel.surface && is_3d) {
+      // In one command, gnuplot would paint the surface last, over the series.
+      add_plot("splot", {data_.add_heights(panel, place.rulers)});
+      if (!plots.empty()) out_ += "unset border\nunset tics\nunset label\n";
+    } else if (panel.surface) {
+      if (panel.view == View::shaded) plots.insert(plots.begin(), data_.add_shading(panel, place.rulers));
+      plots.insert(plots.begin(), data_.add_heights(panel, place.rulers));
+    }
+    if (!plots.empty()) add_plot(is_3d ? "splot" : "plot", plots);
   }
 
   /// On an empty plot over the whole figure, whose units are inches.
@@ -242,32 +181,25 @@ class Writer {
     for (const LegendEntry& entry : layout_.legend) {
       add_label(entry.lines, entry.left + legend_sample_width,
                 entry.top + (entry.lines.size() - 1) * line_height / 2, "left");
-      const Mark mark = entry.series->mark;
-      const std::string look =
-          style({.label = entry.series->label, .mark = mark, .color = entry.series->color}, false);
-      const std::string color = look.substr(look.rfind("lc "));
-      const auto sample = [&](std::string_view x, const std::string& with) {
-        plots.push_back(fmt::format("'+' using ({:.3f} + {}):({:.3f}) {}", entry.left, x,
-                                    layout_.height - entry.top, with));
-      };
-      if (mark == Mark::line || mark == Mark::dashed) sample("0.34*$0", look);
-      if (mark == Mark::line_points) sample("0.34*$0", "with lines lw 1.4 " + color);
-      if (mark == Mark::bars) sample("0.26", "with points pt 5 ps 1.5*dot " + color);
-      if (mark == Mark::line_points || mark == Mark::dots || mark == Mark::rings) sample("0.17", look);
+      for (std::string& plot : sample_plots(*entry.series, entry.left, layout_.height - entry.top))
+        plots.push_back(std::move(plot));
     }
-    out_ += "set samples 2\nset xrange [0:width]\nset yrange [0:height]\nplot " + join(plots, ", \\\n     ") +
-            "\n";
+    out_ += "set samples 2\nset xrange [0:width]\nset yrange [0:height]\n";
+    add_plot("plot", plots);
   }
 
   const Figure& figure_;
   Layout layout_;
-  std::map<std::string, int> label_colors_;
+
   PlotData data_;
   std::string out_;
 };
 
 }  // namespace
 
-Script gnuplot_script(const Figure& figure, const std::string& name) { return Writer(figure).write(name); }
+Script gnuplot_script(Figure figure, const std::string& name) {
+  assign_colors(figure.panels);
+  return Writer(figure).write(name);
+}
 
 }  // namespace scarp::detail

@@ -14,6 +14,6 @@ struct Script {
 
 /// The commands read NAME.gp.dat and NAME.gp.bin from the current folder. The gnuplot variables `format`
 /// (default "png") and `target` (default NAME.format) say what they write.
-Script gnuplot_script(const Figure& figure, const std::string& name);
+Script gnuplot_script(Figure figure, const std::string& name);
 
 }  // namespace scarp::detail
