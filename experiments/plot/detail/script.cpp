@@ -132,7 +132,7 @@ class Writer {
     out_ += fmt::format(
         "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
         "set tmargin at screen {:.4f}; set bmargin at screen {:.4f}\n"
-        "set view 52, 325, 1, 0.8\nset xyplane relative 0.05\nset border 31 back lw 0.7\n"
+        "set view 52, 325, 1, 0.8\nset xyplane relative 0\nset border 31 back lw 0.7\n"
         "set pm3d depthorder border retrace lighting primary 0.45 specular 0.1\n",
         screen_x(box.left + 0.19 * box.width), screen_x(box.left + 0.83 * box.width),
         screen_y(box.top + 0.17 * box.height), screen_y(box.top + 0.77 * box.height));
