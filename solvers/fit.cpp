@@ -14,7 +14,7 @@ detail::Choice choose(const Formula& given, const Points& points, const FitOptio
                       const Catalogue& catalogue) {
   const Formula formula = detail::with_estimates(given, points, catalogue);
   if (!detail::leaves_values_out(formula, catalogue)) return {formula};
-  const detail::Trials trials(points, options);
+  const detail::Trials trials(points, with_settings(options, formula.settings));
   detail::Choice choice;
   if (detail::is_blend(formula, catalogue)) {
     std::vector<detail::Choice> parts;

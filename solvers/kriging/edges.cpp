@@ -30,7 +30,10 @@ struct Scene {
       noise[k] = shares[k] < 1e-3 ? useless_noise : own / shares[k];
     }
     const Posterior side = krige(patch, noise, {.tilt = 30, .stretch = sides.stretch()});
-    return side.variance < useless_noise ? side.plane.height : level;
+    // A steep side, extended into a gap, must not run far past the heights that were measured around it.
+    const auto [low, high] = std::minmax_element(patch.z.begin(), patch.z.begin() + patch.size);
+    const double slack = (*high - *low) / 4;
+    return std::clamp(side.variance < useless_noise ? side.plane.height : level, *low - slack, *high + slack);
   }
 
   Facets facets;

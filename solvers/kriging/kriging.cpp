@@ -75,10 +75,14 @@ void judge(const Survey& survey, const std::vector<double>& errors, const std::v
            Trust& trust, Terrain& terrain) {
   std::vector<double> sizes(survey.size());
   for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::abs(errors[i]) / std::sqrt(variances[i]);
-  const double overall = std::max(robust_deviation(sizes), 0.05 * survey.scatter());
+  // On exact data the errors have no typical size, so an outlier must also stand out from the differences
+  // between neighbours. Few samples leave the deviation uncertain.
+  const double least = 0.25 * survey.scatter() / std::sqrt(median(variances));
+  const double overall = std::max(robust_deviation(sizes), least);
+  const double caution = 1 + 10 / static_cast<double>(survey.size());
   std::vector<double> ratios(survey.size());
   survey.for_each([&](std::size_t i, const Patch& patch) {
-    const double scale = local_deviation(patch, sizes, trust, overall) * std::sqrt(variances[i]);
+    const double scale = caution * local_deviation(patch, sizes, trust, overall) * std::sqrt(variances[i]);
     ratios[i] = student_density<13>(errors[i], scale) / outlier_density(scale);
   });
   trust.update(ratios);

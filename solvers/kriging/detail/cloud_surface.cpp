@@ -50,7 +50,8 @@ void Trust::update(const std::vector<double>& likelihood_ratios) {
     chances_[i] = odds / (1 + odds);
     doubt += 1 - chances_[i];
   }
-  outlier_share_ = std::clamp(doubt / static_cast<double>(chances_.size()), 1e-4, 0.5);
+  // As if some sound samples had been seen before, so that a few odd ones among ten are not all condemned.
+  outlier_share_ = std::clamp(doubt / static_cast<double>(chances_.size() + 20), 1e-4, 0.5);
 }
 
 std::vector<std::size_t> Trust::at_least(double chance) const {

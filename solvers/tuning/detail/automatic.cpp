@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "scarp/solvers/detail/explicit_fit.hpp"
 #include "scarp/solvers/fit.hpp"
 #include "scarp/solvers/tuning/detail/blend.hpp"
@@ -11,9 +13,12 @@ namespace {
 
 /// A candidate that scores this many times the best, at typical values, will not catch up when tuned.
 constexpr double hopeless = 1.25;
+constexpr double close = 1.05;
 /// Beyond these smoothings, kriging interpolates, or averages all that its windows hold.
 constexpr double interpolating = 0.02;
 constexpr double averaging = 3;
+/// Beyond this smoothing, `edge` fits plain planes, which a wider window fits better.
+constexpr double planar = 15;
 /// Objectives are tried only while the trials' grids have at most this many nodes in all.
 constexpr std::size_t most_nodes = 400'000;
 constexpr std::size_t few_points = 500;
@@ -32,9 +37,10 @@ class Contest {
   }
 
   /// Tunes a candidate, and keeps it if its fits converged.
-  void enter(std::string_view method) {
+  Choice enter(std::string_view method) {
     Choice choice = tuned(method);
-    if (choice.outcome.converged) candidates_.push_back(std::move(choice));
+    if (choice.outcome.converged) candidates_.push_back(choice);
+    return choice;
   }
   bool has_a_chance(std::string_view method) const {
     return tuned(method).outcome.score < hopeless * best().outcome.score;
@@ -61,26 +67,42 @@ bool objectives_are_affordable(const Trials& trials) {
   return nodes <= most_nodes;
 }
 
-Choice choose(const Points& points, const Trials& trials) {
-  Contest contest(points, trials);
-  contest.enter("kriging");
-  if (trials.all().empty()) return contest.best();
-  const double smoothing = contest.best().formula.calls.front().arguments.number("smoothing");
+double chosen(const Choice& choice, std::string_view parameter) {
+  return choice.formula.calls.front().arguments.number(parameter);
+}
+
+/// What each candidate's tuning shows about the data decides which others are worth their time.
+void enter_candidates(Contest& contest, const Points& points, const Trials& trials) {
+  const Choice kriging = contest.enter("kriging");
+  if (trials.all().empty()) return;
   const bool cheap = points.size() < few_points || points.is_curve();
-  if (cheap || smoothing < interpolating) contest.enter("kriging(power=3)");
-  if (contest.has_a_chance("edge(tolerance=1, smoothing=1)")) contest.enter("edge");
-  // An objective smooths over any distance, where a local method has only its nearest samples.
-  if (smoothing > averaging && objectives_are_affordable(trials)) {
+  if (cheap || chosen(kriging, "smoothing") < interpolating) contest.enter("kriging(power=3)");
+  if (contest.has_a_chance("edge(tolerance=1, smoothing=1)")) {
+    const Choice edge = contest.enter("edge");
+    if (chosen(edge, "smoothing") > planar && points.size() < many_points) {
+      contest.enter(
+          fmt::format("edge-mtls(tolerance={}, neighbors=300, kernel=tricube)", chosen(edge, "tolerance")));
+    }
+  }
+  // An objective smooths over any distance, where kriging has only its nearest samples.
+  const bool smooth_and_noisy = chosen(kriging, "smoothing") > averaging &&
+                                kriging.outcome.score < close * contest.best().outcome.score;
+  if ((cheap || smooth_and_noisy) && objectives_are_affordable(trials)) {
     contest.enter("minimize(huber + spline)");
     contest.enter("minimize(huber + hessian)");
   }
+}
 
-  Choice blend = blend_choices(contest.candidates(), {}, trials);
+Choice choose(const Points& points, const Trials& trials) {
+  Contest contest(points, trials);
+  enter_candidates(contest, points, trials);
+  if (trials.all().empty()) return contest.best();
+  const std::vector<Choice>& candidates = contest.candidates();
+  Choice blend = blend_choices(candidates, {}, trials);
   if (points.size() > many_points && blend.outcome.score > 0.97 * contest.best().outcome.score) {
-    std::vector<double> weights;
-    for (const Choice& candidate : contest.candidates())
-      weights.push_back(&candidate == &contest.best() ? 1 : 0);
-    blend = blend_choices(contest.candidates(), weights, trials);
+    std::vector<double> weights(candidates.size());
+    weights[static_cast<std::size_t>(&contest.best() - candidates.data())] = 1;
+    blend = blend_choices(candidates, weights, trials);
   }
   // The ends of the candidates' ranges are where other candidates take over.
   blend.notes.warnings.clear();

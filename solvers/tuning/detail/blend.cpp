@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -51,14 +52,13 @@ class BlendedSurface : public Surface {
   std::vector<double> shares_;
 };
 
-double blend_score(const std::vector<Choice>& parts, const std::vector<double>& weights,
-                   const Trials& trials) {
+std::vector<double> blended(const std::vector<Choice>& parts, const std::vector<double>& weights) {
   const std::vector<double> shares = normalized(weights);
   std::vector<double> predictions;
   for (std::size_t k = 0; k < parts.size(); ++k) {
     if (shares[k] > 0) add_scaled(shares[k], parts[k].outcome.predictions, predictions);
   }
-  return trials.score()(predictions);
+  return predictions;
 }
 
 /// Starts from the best part, and moves a twentieth at a time from one part to another while that helps.
@@ -78,12 +78,18 @@ std::vector<double> best_weights(const std::vector<Choice>& parts, const Trials&
       std::vector<double> next = weights;
       if (--next[pair / parts.size()] < 0) continue;
       ++next[pair % parts.size()];
-      if (const double next_score = blend_score(parts, next, trials); next_score < (1 - least_gain) * score) {
+      if (const double next_score = trials.score()(blended(parts, next));
+          next_score < (1 - least_gain) * score) {
         weights = next;
         score = next_score;
         moved = true;
       }
     }
+  }
+  // A twentieth is not worth a fit.
+  const auto largest = std::max_element(weights.begin(), weights.end());
+  for (double& weight : weights) {
+    if (weight == 1 && *largest > 1) *largest += std::exchange(weight, 0);
   }
   return normalized(weights);
 }
@@ -157,7 +163,8 @@ Choice blend_choices(const std::vector<Choice>& parts, std::vector<double> weigh
   blend.notes.details["tuning.blend.methods"] = methods;
   blend.notes.details["tuning.blend.scores"] = scores;
   blend.notes.details["tuning.blend.weights"] = weights;
-  blend.outcome.score = blend_score(parts, weights, trials);
+  blend.outcome.predictions = blended(parts, weights);
+  blend.outcome.score = trials.score()(blend.outcome.predictions);
   blend.notes.details["tuning.score"] = blend.outcome.score;
   return blend;
 }

@@ -38,7 +38,7 @@ Catalogue::Entry edge_entry() {
   return {.name = "edge",
           .kind = Catalogue::Kind::method,
           .summary = "local kriging on one side of smoothly outlined steps, for depth images",
-          .parameters = {tolerance(), smoothing({1e-3, 1e3})},
+          .parameters = {tolerance(), smoothing({0.004, 250})},
           .make_method = [](const Call& call, const Catalogue&) -> Method {
             const EdgeKriging options{call.arguments.positive("tolerance"),
                                       call.arguments.non_negative("smoothing")};
@@ -57,7 +57,7 @@ Catalogue::Entry auto_entry() {
   return {
       .name = "auto",
       .kind = Catalogue::Kind::method,
-      .summary = "the default: tunes kriging, edge and, on very noisy data, two objectives; blends the best",
+      .summary = "the default: tunes kriging, edge and a few others by cross-validation, and blends the best",
       .make_method = [](const Call&, const Catalogue&) -> Method { return fit_automatically; }};
 }
 

@@ -69,7 +69,11 @@ class Search {
   double attempt(std::size_t d, double value) {
     std::vector<double> values = best_;
     values[d] = dimensions_[d].admissible(value);
-    if (const auto known = scores_.find(values); known != scores_.end()) return known->second;
+    // Steps there and back differ by rounding to three digits.
+    const auto same = [](double a, double b) { return std::abs(a - b) <= 0.015 * a; };
+    for (const auto& [known, score] : scores_) {
+      if (std::equal(known.begin(), known.end(), values.begin(), same)) return score;
+    }
     const double score = scores_[values] = problem_.score(values);
     if (score < (1 - least_gain) * best_score_) {
       best_ = values;
@@ -86,6 +90,12 @@ class Search {
   double best_score_ = 0;
 };
 
+double to_three_digits(double value) {
+  const std::string digits = fmt::format("{:.2e}", value);
+  std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  return value;
+}
+
 double long_step(const SearchRange& range) {
   return std::clamp(std::pow(range.high / range.low, 1.0 / 6), 1.1, 3.0);
 }
@@ -96,9 +106,10 @@ double Dimension::admissible(double value) const {
   value = std::clamp(value, range.low, range.high);
   if (range.whole_numbers)
     return std::max(std::ceil(range.low), std::min(std::round(value), std::floor(range.high)));
-  const std::string digits = fmt::format("{:.2e}", value);
-  std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  return std::clamp(value, range.low, range.high);
+  double rounded = to_three_digits(value);
+  if (rounded < range.low) rounded = to_three_digits(1.01 * value);
+  if (rounded > range.high) rounded = to_three_digits(0.99 * value);
+  return std::clamp(rounded, range.low, range.high);
 }
 
 SearchResult search(const std::vector<Dimension>& dimensions, const SearchProblem& problem) {

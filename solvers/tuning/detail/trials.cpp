@@ -8,6 +8,7 @@
 #include "scarp/framework/parallel.hpp"
 #include "scarp/framework/random.hpp"
 #include "scarp/framework/statistics.hpp"
+#include "scarp/operators/network.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -22,7 +23,7 @@ std::optional<Grid> common_grid(const Points& points, const FitOptions& options)
   if (options.grid) return options.grid;
   const Region region = Region::bounding(points.sites());
   if (region.x0 == region.x1 || (!points.is_curve() && region.y0 == region.y1)) return std::nullopt;
-  return Grid::suited_to(points);
+  return options.basis == Basis::trn ? network_grid(points, region) : Grid::suited_to(points, region);
 }
 
 /// The points of positive weight within `margin` of the region, or within as much more as holds `fewest`.
@@ -45,6 +46,15 @@ Points points_about(const Points& points, const Region& region, double margin, s
     if (distances[i] <= reach) near.push_back(i);
   }
   return points.subset(near);
+}
+
+/// About `most` of the points at random, or all if there are no more.
+Points thinned(const Points& points, std::size_t most, Random& random) {
+  std::vector<std::size_t> kept;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (random.index(points.size()) < most) kept.push_back(i);
+  }
+  return points.subset(kept);
 }
 
 /// The nodes of an axis that cover an interval: at least two.
@@ -71,31 +81,45 @@ Trials::Trials(const Points& points, const FitOptions& options) : options_(optio
   const Points used = points_about(points, grid ? grid->region() : Region::bounding(points.sites()), 0, 100);
   if (used.size() < 4) return;
   if (used.size() <= window_count * window_points || !grid) {
-    add_folds(used, grid, false);
+    add_folds(used, grid, suited_block_size(used), false);
   } else {
-    const double margin = fewest_window_cells / 2 * std::max(grid->x.spacing(), grid->y.spacing());
-    Random random(options.seed, 1);
-    for (std::size_t k = 0; k < window_count; ++k) {
-      // One window about a point in each part of the input, whose order usually follows its layout.
-      const std::size_t part = used.size() / window_count;
-      const std::size_t centre = k * part + random.index(part);
-      const double x = used.x[centre];
-      const double y = used.is_curve() ? 0 : used.y[centre];
-      const Points window = points_about(used, {x, x, y, y}, margin, window_points);
-      const Region region = Region::bounding(window.sites());
-      add_folds(window,
-                Grid{covering(grid->x, region.x0, region.x1), covering(grid->y, region.y0, region.y1)}, true);
-    }
+    add_windows(used, *grid);
   }
   prepare_score();
+}
+
+void Trials::add_windows(const Points& points, const Grid& grid) {
+  constexpr std::size_t budget = window_count * window_points;
+  Random random(options_.seed, 1);
+  const double block_size = suited_block_size(thinned(points, 4 * budget, random));
+  const double margin = fewest_window_cells / 2 * std::max(grid.x.spacing(), grid.y.spacing());
+  // One window about a point in each part of the input, whose order usually follows its layout.
+  const std::size_t part = points.size() / window_count;
+  for (const std::size_t k : random.permutation(window_count)) {
+    const std::size_t i = k * part + random.index(part);
+    const double y = points.is_curve() ? 0 : points.y[i];
+    const Region centre{points.x[i], points.x[i], y, y};
+    Points window = points_about(points, centre, std::max(margin, 2 * block_size), window_points);
+    Region region = Region::bounding(window.sites());
+    // Where the whole input's blocks are too large to work with, the window's own serve.
+    const bool holds_blocks =
+        window.size() <= budget && std::max(region.x1 - region.x0, region.y1 - region.y0) > 2 * block_size;
+    if (!holds_blocks && block_size > 0) {
+      window = points_about(points, centre, margin, window_points);
+      region = Region::bounding(window.sites());
+    }
+    add_folds(window, Grid{covering(grid.x, region.x0, region.x1), covering(grid.y, region.y0, region.y1)},
+              holds_blocks && block_size > 0 ? block_size : suited_block_size(window), true);
+    if (points_seen_ >= budget) break;
+  }
 }
 
 void Trials::add(const Points& points, const Fold& fold, const std::optional<Grid>& grid) {
   trials_.push_back({points.subset(fold.training), points.subset(fold.held_out), grid});
 }
 
-void Trials::add_folds(const Points& points, const std::optional<Grid>& grid, bool only_one) {
-  const double block_size = suited_block_size(points);
+void Trials::add_folds(const Points& points, const std::optional<Grid>& grid, double block_size,
+                       bool only_one) {
   const std::size_t count = points.size() < 200 ? 10 : 5;
   std::size_t held_out = 0;
   points_seen_ += points.size();
@@ -124,7 +148,7 @@ Notes Trials::notes() const {
   return {.details = {{"tuning.folds", trials_.size()},
                       {"tuning.points", points_seen_},
                       {"tuning.held_out", held_out},
-                      {"tuning.blocks", clustered()}}};
+                      {"tuning.blocks", blocked_ > 0}}};
 }
 
 TrialResult Trials::run(const Method& method, const TrialResult* similar) const {

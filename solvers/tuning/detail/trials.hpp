@@ -38,8 +38,7 @@ class Trials {
   const std::vector<Trial>& all() const { return trials_; }
   const FitOptions& options() const { return options_; }
   const Score& score() const { return score_; }
-  /// Whether most trials hold out blocks.
-  bool clustered() const { return 2 * blocked_ > trials_.size(); }
+
   /// Under "tuning.": how the data was split.
   Notes notes() const;
 
@@ -48,7 +47,8 @@ class Trials {
 
  private:
   void add(const Points& points, const Fold& fold, const std::optional<Grid>& grid);
-  void add_folds(const Points& points, const std::optional<Grid>& grid, bool only_one);
+  void add_folds(const Points& points, const std::optional<Grid>& grid, double block_size, bool only_one);
+  void add_windows(const Points& points, const Grid& grid);
   void prepare_score();
 
   FitOptions options_;
