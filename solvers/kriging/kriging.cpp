@@ -87,7 +87,9 @@ void judge(const Survey& survey, const std::vector<double>& errors, const std::v
   });
   trust.update(ratios);
   for (std::size_t i = 0; i < sizes.size(); ++i) {
-    terrain.doubts[i] = trust[i] < least_trust ? useless_noise : 3 * variances[i] * (1 - trust[i]) / trust[i];
+    // Odds under one in ten count for nothing, so that exact data is interpolated exactly.
+    const double odds = std::max((1 - trust[i]) / std::max(trust[i], least_trust) - 0.1, 0.0);
+    terrain.doubts[i] = trust[i] < least_trust ? useless_noise : 3 * variances[i] * odds;
   }
 }
 

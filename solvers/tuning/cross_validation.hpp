@@ -34,9 +34,9 @@ double suited_block_size(const Points& points);
 /// Throws InputError for fewer than two points, or if one block holds them all.
 std::vector<Fold> make_folds(const Points& points, const FoldOptions& options = {});
 
-/// The weighted mean of |z − prediction|; lower is better. No error counts for more than the spread of the
-/// heights (their 1st to 99th percentile), and a prediction that is NaN counts for that much. Outliers thus
-/// add nearly the same amount to every method's score, and leave the ranking to the other points.
+/// The weighted mean of e = |z − prediction|; lower is better. Past the spread s of the heights (their 1st to
+/// 99th percentile) an error counts as (2 − s/e) s, and a prediction that is NaN as 2s. Outliers thus add
+/// nearly the same amount to every method's score, and leave the ranking to the other points.
 double held_out_score(const Points& points, std::span<const double> predictions);
 
 struct Validation {

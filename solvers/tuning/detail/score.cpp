@@ -14,7 +14,7 @@ double height_spread(const std::vector<double>& heights) {
   return 1;
 }
 
-Score::Score(const Points& held_out) : heights_(held_out.z), cap_(height_spread(held_out.z)) {
+Score::Score(const Points& held_out) : heights_(held_out.z), spread_(height_spread(held_out.z)) {
   double total = 0;
   for (std::size_t i = 0; i < held_out.size(); ++i) total += held_out.weight(i);
   for (std::size_t i = 0; i < held_out.size(); ++i)
@@ -23,9 +23,11 @@ Score::Score(const Points& held_out) : heights_(held_out.z), cap_(height_spread(
 
 double Score::operator()(std::span<const double> predictions) const {
   double score = 0;
-  // fmin gives the cap for NaN.
+  
   for (std::size_t i = 0; i < heights_.size(); ++i) {
-    score += shares_[i] * std::fmin(std::abs(heights_[i] - predictions[i]), cap_);
+    const double error = std::abs(heights_[i] - predictions[i]);
+    const double levelled = std::isnan(error) ? 2 * spread_ : (2 - spread_ / error) * spread_;
+    score += shares_[i] * (error <= spread_ ? error : levelled);
   }
   return score;
 }

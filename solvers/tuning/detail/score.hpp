@@ -21,7 +21,7 @@ class Score {
  private:
   std::vector<double> heights_;
   std::vector<double> shares_;
-  double cap_ = 0;
+  double spread_ = 0;
 };
 
 }  // namespace scarp::detail

@@ -86,10 +86,10 @@ TEST_CASE("tracks are held out in blocks, and even samples point by point") {
   CHECK(2 * static_cast<std::size_t>(isolated) > fold.held_out.size());
 }
 
-TEST_CASE("the score is a weighted mean of capped errors") {
+TEST_CASE("the score is a weighted mean of errors that level off") {
   Points points{.x = {0, 1, 2}, .z = {0, 50, 100}, .weights = {2, 1, 1}};
   CHECK(relative_error(held_out_score(points, std::vector{1.0, 52.0, 96.0}), 2) < 1e-12);
-  CHECK(relative_error(held_out_score(points, std::vector{0.0, 1e30, std::nan("")}), 49) < 1e-12);
+  CHECK(relative_error(held_out_score(points, std::vector{0.0, 246.0, std::nan("")}), (147 + 196) / 4.0) < 1e-12);
   CHECK(mentions(refusal([&] { held_out_score(points, std::vector{1.0}); }), "1 predictions"));
 }
 
