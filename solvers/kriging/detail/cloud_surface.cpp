@@ -75,7 +75,12 @@ CloudSurface::CloudSurface(const Survey& survey, const std::vector<std::size_t>&
       spacings_(picked(survey.spacings(), kept)),
       is_curve_(is_curve),
       setup_(std::move(setup)),
-      finest_cell_(finest_cell(cloud_.points(), spacings_)) {}
+      finest_cell_(finest_cell(cloud_.points(), spacings_)) {
+  const auto [low, high] = std::minmax_element(cloud_.points().z.begin(), cloud_.points().z.end());
+  const double slack = 0.05 * (*high - *low);
+  lowest_ = *low - slack;
+  highest_ = *high + slack;
+}
 
 Estimate CloudSurface::at(Sites sites) const {
   if (!is_curve_ && sites.y.size() != sites.size())
@@ -124,7 +129,7 @@ double CloudSurface::coarse_height(double x, double y, std::size_t level) const 
   for (std::size_t k = 0; k < patch.size; ++k) {
     noise[k] = 0.01 + sample_noise / cells.cloud->points().weights[patch.index[k]] + rim_noise(patch, k);
   }
-  return krige(patch, noise, {}).plane.height;
+  return std::clamp(krige(patch, noise, {.tilt = 1}).plane.height, lowest_, highest_);
 }
 
 Fit fit_of(const Points& points, const Survey& survey, const Trust& trust,

@@ -78,6 +78,9 @@ class CloudSurface : public Surface {
   Setup setup_;
   /// The cells of level l have a side of finest_cell_ · 2^l.
   double finest_cell_;
+  /// No gap is filled with heights far outside those measured.
+  double lowest_ = 0;
+  double highest_ = 0;
   mutable std::array<Level, 24> levels_;
 };
 

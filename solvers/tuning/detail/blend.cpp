@@ -86,12 +86,13 @@ std::vector<double> best_weights(const std::vector<Choice>& parts, const Trials&
       }
     }
   }
-  // A twentieth is not worth a fit.
-  const auto largest = std::max_element(weights.begin(), weights.end());
-  for (double& weight : weights) {
+  // A last twentieth is seldom worth a fit of its own.
+  std::vector<double> fewer = weights;
+  const auto largest = std::max_element(fewer.begin(), fewer.end());
+  for (double& weight : fewer) {
     if (weight == 1 && *largest > 1) *largest += std::exchange(weight, 0);
   }
-  return normalized(weights);
+  return normalized(trials.score()(blended(parts, fewer)) < 1.01 * score ? fewer : weights);
 }
 
 }  // namespace

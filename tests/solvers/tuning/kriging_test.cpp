@@ -13,8 +13,7 @@
 namespace scarp::test {
 namespace {
 
-const std::vector<std::string> local_methods = {"kriging(smoothing=0.1)", "kriging(smoothing=0, power=3)",
-                                                "edge(tolerance=1, smoothing=0.1)"};
+const std::vector<std::string> local_methods = {"kriging(smoothing=0.1)", "edge(tolerance=1, smoothing=0.1)"};
 
 std::vector<double> heights_of(const Points& points, const std::string& method) {
   return fit(points, method, {.grid = unit_square(17)}).surface->on(unit_square(17)).heights;
@@ -50,7 +49,7 @@ TEST_CASE("the edge methods place a step far better than the nearest sample does
   CHECK(mean_error(fit(spoilt, "edge-mtls(tolerance=1, neighbors=100)"), cliff, grid) < 0.6 * nearest);
 }
 
-TEST_CASE("a wide hole is bridged without a seam") {
+TEST_CASE("a wide hole is bridged along the slope around it") {
   const auto ramp = [](double x, double y) { return x + 0.5 * y; };
   Points points = sampled(ramp, {6000, 0.002});
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -62,7 +61,7 @@ TEST_CASE("a wide hole is bridged without a seam") {
     double worst = 0;
     for (std::size_t i = 0; i < z.size(); ++i)
       worst = std::max(worst, std::abs(z[i] - ramp(line.x[i], line.y[i])));
-    CHECK(worst < 0.04);
+    CHECK(worst < 0.02);
   }
 }
 
@@ -80,8 +79,7 @@ TEST_CASE("degenerate points give heights within reach of theirs") {
                                       sampled(hills, {10}),
                                       repeated,
                                       collinear};
-  std::vector<std::string> methods = {local_methods[0], local_methods[2], "auto"};
-  for (const std::string& method : methods) {
+  for (const std::string& method : {local_methods[0], local_methods[1], std::string("auto")}) {
     for (const Points& points : inputs) {
       CAPTURE(method);
       CAPTURE(points.size());
