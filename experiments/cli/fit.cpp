@@ -60,7 +60,7 @@ std::string flags_for(const Grid& grid) {
                                        grid.x.first, grid.x.last, grid.y.first, grid.y.last);
 }
 
-Notes describe(const Grid& grid) {
+Notes grid_notes(const Grid& grid) {
   Notes notes;
   notes.details["grid.nx"] = grid.x.nodes;
   notes.details["grid.ny"] = grid.y.nodes;
@@ -97,7 +97,7 @@ void summarize(Console& console, const Report& report, const std::optional<Grid>
   console.warn(report.notes);
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_fit(const Invocation& call) {
   const Formula formula = parse_formula(call.flags.has("--method") ? call.flags.text("--method") : "auto");
   const Method method = make_method(formula, call.catalogue);
   FitOptions options = fit_options(call.flags);
@@ -120,7 +120,7 @@ ExitStatus run(const Invocation& call) {
 
   fit.report.points_skipped += data.skipped;
   fit.report.notes.merge({.warnings = data.notes.warnings});
-  if (uses_grid) fit.report.notes.merge(describe(grid));
+  if (uses_grid) fit.report.notes.merge(grid_notes(grid));
   outputs.write(data, grid, fit);
   summarize(call.console, fit.report, uses_grid ? std::optional(grid) : std::nullopt);
   if (fit.report.converged) return ExitStatus::done;
@@ -147,7 +147,7 @@ Command fit_command() {
   scarp fit survey.csv --method tls --basis trn --grid 33x33 --sigma 0.05,0.02 -o terrain.ply
   scarp fit scan.x3p -o clean.x3p
 )",
-          .run = run};
+          .run = run_fit};
 }
 
 }  // namespace scarp::detail

@@ -28,7 +28,7 @@ std::string describe_scenes() {
   return text;
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_list(const Invocation& call) {
   using Kind = Catalogue::Kind;
   call.console.print(
       describe(call.catalogue, Kind::method, "Whole methods, as in 'rmtls(radius=0.5)'") +
@@ -47,7 +47,7 @@ Command list_command() {
   return {.name = "list",
           .summary = "show the methods, terms and scenes, with their parameters and defaults",
           .examples = "  scarp list\n",
-          .run = run};
+          .run = run_list};
 }
 
 }  // namespace scarp::detail

@@ -41,7 +41,7 @@ void check_data(const std::filesystem::path& folder, const std::vector<Paper>& p
   if (!is_used) console.warn("--data has no effect: only framelet and rmtls have items on public data");
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_reproduce(const Invocation& call) {
   const std::vector<Paper> papers = chosen_papers(call.flags.text("PAPER"));
   const std::filesystem::path folder = call.flags.text("--output");
   const auto data = call.flags.path("--data");
@@ -85,7 +85,7 @@ Command reproduce_command() {
   scarp reproduce trmtls -o trmtls
   scarp study trmtls/studies/trmtls-table4.toml -o mine
 )",
-      .run = run};
+      .run = run_reproduce};
 }
 
 }  // namespace scarp::detail

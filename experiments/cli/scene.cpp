@@ -10,7 +10,7 @@
 namespace scarp::detail {
 namespace {
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_scene(const Invocation& call) {
   const Scene& scene = find_scene(call.flags.text("NAME"));
   const auto output = call.flags.path("--output");
   const auto truth = call.flags.path("--truth");
@@ -37,7 +37,7 @@ Command scene_command() {
           .examples = R"(  scarp scene wedding-cake -o cake.xyz
   scarp scene terrain --seed 7 -o points.csv --truth truth.tif
 )",
-          .run = run};
+          .run = run_scene};
 }
 
 }  // namespace scarp::detail

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double ball_radius = 14.402;
 
-Study with_outliers(Reproduction& out) {
+Study outlier_sets(Reproduction& out) {
   out.item(
       "Table 1, Fig. 2", Label::our_settings,
       "z = sin 0.3πx + 0.8 sin 0.5πx: 201 points on [0, 5], radius 0.2, σx = σz = 0.001. The four sets of "
@@ -31,7 +31,7 @@ Study with_outliers(Reproduction& out) {
   return results.study;
 }
 
-void without_outliers(Reproduction& out) {
+void noise_alone(Reproduction& out) {
   out.item("Table 2, Fig. 3", Label::one_constant_fitted,
            "The same curve without outliers. The paper does not give the kernel's θ; 9.7 was fitted to this "
            "table's MLS column. IMTLS's threshold is l = √(σx² + σz²), to two digits.");
@@ -53,7 +53,7 @@ void without_outliers(Reproduction& out) {
   test_the_control(out, results);
 }
 
-void times(Reproduction& out, const Study& study) {
+void curve_times(Reproduction& out, const Study& study) {
   out.item("Tables 3, 4", Label::our_machine, "The same curve with four outliers and more and more points.");
   const auto fixed = time_cases(out, "table3", "Table 3: a fixed number of samples in a window", study,
                                 {{201, 0.2, {0.0148, 0.0075, 0.1473}},
@@ -178,9 +178,9 @@ void dropped_samples(Reproduction& out) {
 
 void reproduce_imtls(Reproduction& out) {
   explain_terms(out);
-  const Study curve = with_outliers(out);
-  without_outliers(out);
-  times(out, curve);
+  const Study curve = outlier_sets(out);
+  noise_alone(out);
+  curve_times(out, curve);
   correction_parameter(out);
   ball_patches(out);
   dropped_samples(out);

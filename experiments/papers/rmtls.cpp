@@ -175,7 +175,7 @@ void clustering_weight(Reproduction& out) {
   }
 }
 
-void times(Reproduction& out, const Study& surface) {
+void surface_times(Reproduction& out, const Study& surface) {
   out.item("Tables 2, 3", Label::our_machine, "The gridded surface.");
   const auto fixed = time_cases(out, "table2", "Table 2: a fixed number of samples in a window", surface,
                                 {{32, 1, {0.209, 0.200, 1.303}},
@@ -208,7 +208,7 @@ void reproduce_rmtls(Reproduction& out) {
   many_outliers(out);
   runs_of_outliers(out);
   clustering_weight(out);
-  times(out, surface);
+  surface_times(out, surface);
 }
 
 }  // namespace scarp::detail
