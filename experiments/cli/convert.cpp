@@ -18,7 +18,7 @@ void convert(const Dataset& data, const std::filesystem::path& output, Console& 
   write_points(output, data.points, data.metadata);
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_convert(const Invocation& call) {
   const std::filesystem::path output = call.flags.text("OUTPUT");
   if (output != "-") check_output(output, OutputKind::surface, {call.flags.text("INPUT")});
   const Dataset data = read_input(call);
@@ -42,7 +42,7 @@ Command convert_command() {
               "  scarp convert lidar.las ground.csv --class 2\n"
               "  scarp convert scan.sur scan.x3p\n"
               "  scarp convert dem.asc dem.tif --crs EPSG:32632\n",
-          .run = run};
+          .run = run_convert};
 }
 
 }  // namespace scarp::detail

@@ -8,17 +8,17 @@ namespace scarp::detail {
 namespace {
 
 /// Nothing, if there is no value.
-std::string line(std::string_view label, std::string_view value) {
+std::string labelled(std::string_view label, std::string_view value) {
   return value.empty() ? "" : fmt::format("{:<12}{}\n", label, value);
 }
 
-std::string range(const std::vector<double>& values, std::string_view unit) {
+std::string range_of(const std::vector<double>& values, std::string_view unit) {
   if (values.empty()) return "";
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   return fmt::format("{:.10g} to {:.10g}{}{}", *low, *high, unit.empty() ? "" : " ", unit);
 }
 
-std::string describe(const Grid& grid) {
+std::string grid_text(const Grid& grid) {
   if (grid.is_curve())
     return fmt::format("{} nodes, {:.10g} apart, from {:.10g}", grid.x.nodes, grid.x.spacing(), grid.x.first);
   return fmt::format("{}x{} nodes, {:.10g} by {:.10g} apart, from ({:.10g}, {:.10g})", grid.x.nodes,
@@ -31,7 +31,7 @@ std::string_view crs_name(std::string_view crs) {
   return open == crs.npos ? crs : crs.substr(open + 1, crs.find('"', open + 1) - open - 1);
 }
 
-std::string words(const Detail& detail) {
+std::string detail_text(const Detail& detail) {
   if (const auto* text = std::get_if<std::string>(&detail)) return *text;
   std::string text;
   if (const auto* list = std::get_if<std::vector<std::string>>(&detail)) {
@@ -40,18 +40,19 @@ std::string words(const Detail& detail) {
   return text;
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_info(const Invocation& call) {
   const Dataset data = read_input(call);
   const Points& points = data.points;
   const Metadata& metadata = data.metadata;
   std::string text =
-      line("format", data.format) + line("kind", points.is_curve() ? "curve" : "surface") +
-      line("points", std::to_string(points.size())) + line("skipped", std::to_string(data.skipped)) +
-      line("x", range(points.x, metadata.xy_unit)) + line("y", range(points.y, metadata.xy_unit)) +
-      line("z", range(points.z, metadata.z_unit)) + line("weights", range(points.weights, "")) +
-      line("grid", data.grid ? describe(*data.grid) : "") + line("crs", crs_name(metadata.crs));
+      labelled("format", data.format) + labelled("kind", points.is_curve() ? "curve" : "surface") +
+      labelled("points", std::to_string(points.size())) + labelled("skipped", std::to_string(data.skipped)) +
+      labelled("x", range_of(points.x, metadata.xy_unit)) +
+      labelled("y", range_of(points.y, metadata.xy_unit)) +
+      labelled("z", range_of(points.z, metadata.z_unit)) + labelled("weights", range_of(points.weights, "")) +
+      labelled("grid", data.grid ? grid_text(*data.grid) : "") + labelled("crs", crs_name(metadata.crs));
   for (const auto& [name, detail] : data.notes.details) {
-    if (name != "crs" || metadata.crs.empty()) text += line(name, words(detail));
+    if (name != "crs" || metadata.crs.empty()) text += labelled(name, detail_text(detail));
   }
   call.console.print(text);
   return ExitStatus::done;
@@ -68,7 +69,7 @@ Command info_command() {
               "  scarp info scan.x3p\n"
               "  scarp info lidar.las --class 2\n"
               "  scarp info survey.csv --columns east,north,level\n",
-          .run = run};
+          .run = run_info};
 }
 
 }  // namespace scarp::detail

@@ -39,6 +39,8 @@ class Header {
     for (std::size_t i = 0; i < names_.size(); ++i) {
       if (columns_[i].numeric && axis_named(names_[i]) == axis) return i;
     }
+    // Surveyors' E and N, which mean that only as a pair.
+    if (axis < 2 && find({"e"}) && find({"n"})) return find({axis == 0 ? "e" : "n"});
     return std::nullopt;
   }
 

@@ -15,7 +15,7 @@
 namespace scarp::detail {
 namespace {
 
-using Header = std::map<std::string, std::vector<std::string_view>>;
+using PcdHeader = std::map<std::string, std::vector<std::string_view>>;
 
 struct PcdField {
   NumberType type;
@@ -27,8 +27,8 @@ struct PcdField {
 };
 
 /// Removes the lines up to and including DATA.
-Header take_header(std::string_view& text) {
-  Header header;
+PcdHeader take_header(std::string_view& text) {
+  PcdHeader header;
   while (!header.contains("data")) {
     if (text.empty()) throw InputError("it is cut short: its header has no DATA line");
     std::string_view line = take_line(text);
@@ -38,14 +38,14 @@ Header take_header(std::string_view& text) {
   return header;
 }
 
-std::string_view entry(const Header& header, const std::string& key, std::size_t index = 0) {
+std::string_view entry(const PcdHeader& header, const std::string& key, std::size_t index = 0) {
   const auto found = header.find(lower_case(key));
   if (found == header.end() || index >= found->second.size())
     throw InputError(fmt::format("its header lacks a value of {}", key));
   return found->second[index];
 }
 
-std::vector<PcdField> fields_of(const Header& header, std::vector<Column>& columns) {
+std::vector<PcdField> fields_of(const PcdHeader& header, std::vector<Column>& columns) {
   constexpr std::size_t most_values = 1 << 20;
   entry(header, "FIELDS");
   std::vector<PcdField> fields;
@@ -62,7 +62,7 @@ std::vector<PcdField> fields_of(const Header& header, std::vector<Column>& colum
   return fields;
 }
 
-std::size_t point_count(const Header& header) {
+std::size_t point_count(const PcdHeader& header) {
   const auto count = [&header](const std::string& key) { return whole_number(entry(header, key), key); };
   if (!header.contains("width") || !header.contains("height")) return count("POINTS");
   const std::size_t product = count("WIDTH") * count("HEIGHT");
@@ -99,7 +99,7 @@ bool is_pcd(std::string_view bytes) {
 
 Dataset read_pcd(const Source& source, const ReadOptions& options) {
   std::string_view data = source.bytes();
-  const Header header = take_header(data);
+  const PcdHeader header = take_header(data);
   std::vector<Column> columns;
   const std::vector<PcdField> fields = fields_of(header, columns);
   const std::size_t count = point_count(header);

@@ -62,7 +62,7 @@ NumberType type_named(std::string_view name, std::string_view format) {
 }
 
 /// Removes the lines up to and including end_header.
-PlyHeader take_header(std::string_view& text) {
+PlyHeader take_ply_header(std::string_view& text) {
   PlyHeader header;
   while (true) {
     if (text.empty()) throw InputError("it is cut short: its header has no end_header");
@@ -135,7 +135,7 @@ class Body {
 
 Dataset read_ply(const Source& source, const ReadOptions& options) {
   std::string_view rest = source.bytes();
-  const PlyHeader header = take_header(rest);
+  const PlyHeader header = take_ply_header(rest);
   Dataset dataset{.format = fmt::format("PLY, {}", header.format)};
   Body body(source.bytes(), rest, header.format == "ascii");
   std::vector<double> row;

@@ -10,8 +10,6 @@
 namespace scarp::detail {
 namespace {
 
-constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-
 bool means_missing(std::string_view text) {
   return is_one_of(lower_case(text), {"", "na", "n/a", "#n/a", "<na>", "#nv", "null", "none", "nodata",
                                       "missing", "-", "--", "?", ".", "1.#qnan", "-1.#ind"});
@@ -106,7 +104,8 @@ Cell parse_cell(std::string_view text, const Dialect& dialect) {
   std::optional<double> value = dialect.decimal == '.' ? to_number(text) : std::nullopt;
   if (!value) value = local_number(text, dialect);
   if (value && std::isfinite(*value)) return {Cell::number, *value};
-  return {value || means_missing(text) ? Cell::missing : Cell::word, nan};
+  return {value || means_missing(text) ? Cell::missing : Cell::word,
+          std::numeric_limits<double>::quiet_NaN()};
 }
 
 }  // namespace scarp::detail

@@ -165,6 +165,10 @@ void find_row_numbers(std::span<const Row> rows, std::vector<Column>& columns) {
     columns[c].counts_rows = values.size() >= 3 && values[0] >= 0 && values[0] == std::floor(values[0]) &&
                              std::adjacent_find(values.begin(), values.end(), jumps) == values.end();
     if (quoted_alone && !values.empty()) columns[c].name = "row names";
+    // Along the first row of a wide grid, x may count while y stands still.
+    const bool constant =
+        values.size() >= 100 && std::equal(values.begin() + 1, values.end(), values.begin());
+    if (c == 1 && constant) columns[0].counts_rows = false;
   }
 }
 

@@ -199,18 +199,19 @@ Coordinates netcdf_coordinates(const std::string& file, const std::string& varia
 
 /// GDAL tests only a few of a netCDF file's coordinates before it takes them for evenly spaced.
 /// False, with nothing done, if they all are.
-bool place_if_uneven(Coordinates coordinates, std::span<const double> values, const ReadOptions& options,
-                     Dataset& dataset) {
-  auto& [x, y] = coordinates;
+bool place_if_uneven(const Coordinates& coordinates, std::span<const double> values,
+                     const ReadOptions& options, Dataset& dataset) {
+  const auto& [x, y] = coordinates;
   if (x.size() < 2 || y.size() < 2 || x.size() * y.size() != values.size() ||
       (evenly_spaced(x) && evenly_spaced(y)))
     return false;
-  if (y.front() < y.back()) std::reverse(y.begin(), y.end());
+  const bool flipped = y.front() < y.back();
   dataset.notes.warnings.emplace_back(
       "its coordinates are not evenly spaced, so its nodes are read as scattered points");
   for (std::size_t i = 0; i < values.size(); ++i) {
-    add_row(std::array{x[i % x.size()], y[i / x.size()], values[i]}, {.coordinates = {0, 1, 2}},
-            options.nodata, dataset);
+    const std::size_t row = flipped ? y.size() - 1 - i / x.size() : i / x.size();
+    add_row(std::array{x[i % x.size()], y[row], values[i]}, {.coordinates = {0, 1, 2}}, options.nodata,
+            dataset);
   }
   return true;
 }

@@ -45,6 +45,7 @@ TEST_CASE("every spelling of a table gives the same points") {
            "\"\",\"a\",\"b\",\"c\"\n\"4\",1.5,2,0.03\n\"9\",7,-8.5,9\n\"2\",1200.25,5,6\n",
            "\"x\" \"y\" \"z\"\n\"4\" 1.5 2 0.03\n\"9\" 7 -8.5 9\n\"2\" 1200.25 5 6\n",
            ",0,1,2\n0,1.5,2,0.03\n1,7,-8.5,9\n2,1200.25,5,6\n",
+           "Pt,N,E,H\n1,2,1.5,0.03\n2,-8.5,7,9\n3,5,1200.25,6\n",
            "id|a|b|c\n1|1.5|2|0.03\n2|7|-8.5|9\n3|1200.25|5|6\n",
            "P2 1.5 2 0.03 oak\nP3 7 -8.5 9 old wall\nP4 1200.25 5 6 kerb\n",
            "name,x,y,z\n\"a, \"\"b\"\"\",1.5,2,0.03\nc,7,-8.5,9\nd,1200.25,5,6\n"}) {
@@ -115,6 +116,9 @@ TEST_CASE("guesses are announced") {
   CHECK(warns(read_bytes(repeated("5 2 3 4 5 6 7 8\n", 8)).notes, "matrix of 8 x 8"));
   CHECK(warns(read_bytes("1 2 3\n4 5 -9999\n").notes, "--nodata -9999"));
   CHECK(warns(read_bytes("5\n1 2 3\n4 5 6\n").notes, "2 rows follow"));
+  std::string wide_grid;
+  for (int x = 0; x < 500; ++x) wide_grid += fmt::format("{} 0 7\n", x);
+  CHECK(read_bytes(wide_grid).notes.warnings.empty());
   const Dataset totalled = read_bytes("n,x,y,z\na,1,2,3\nb,4,5,6\nTotal,5,7,9\n");
   CHECK(totalled.points.z == Values{3, 6});
   CHECK(warns(totalled.notes, "'Total,5,7,9'"));
@@ -171,7 +175,7 @@ TEST_CASE("a long file reads exactly, and an error keeps its line, with any numb
   for (const int threads : {1, 3}) {
     set_thread_count(threads);
     CHECK(same_places(read_bytes(text).points, expected));
-    CHECK(mentions(refusal_of(text + text + text), "line 60002: 'x'"));
+    CHECK(mentions(refusal_of(repeated(text, 3)), "line 60002: 'x'"));
   }
   set_thread_count(usual);
 }
