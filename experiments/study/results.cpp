@@ -97,7 +97,7 @@ Notes write_results(const fs::path& folder, const StudyResults& results) {
   for (const char* part : {"tables", "figures"}) detail::make_folder(folder / part);
   for (const char* name : {"runs.csv", "summary.csv", "manifest.json", "index.html"})
     check_writable(folder / name, inputs);
-  write_table(folder / "runs.csv", detail::runs_record(results));
+  detail::write_runs(folder / "runs.csv", results);
   write_table(folder / "summary.csv", detail::summary_record(results));
   write_file(folder / "manifest.json", detail::manifest_json(results));
 

@@ -40,7 +40,9 @@ void check_options(const Study& study, const StudyOptions& options) {
 
 bool is_reusable(const detail::Journal::Record* record, unsigned extras, StudyOptions::Rerun rerun) {
   if (record == nullptr || rerun == StudyOptions::Rerun::all || (extras & ~record->extras) != 0) return false;
-  return rerun != StudyOptions::Rerun::failed || record->run.status != Run::Status::failed;
+  if (record->run.status != Run::Status::failed) return true;
+  // It may have failed in a metric that is no longer wanted.
+  return rerun != StudyOptions::Rerun::failed && extras == record->extras;
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "scarp/experiments/detail/text.hpp"
 #include "scarp/experiments/study/detail/names.hpp"
 #include "scarp/experiments/study/detail/trials.hpp"
+#include "scarp/framework/io/atomic_file.hpp"
 #include "scarp/framework/version.hpp"
 
 namespace scarp::detail {
@@ -74,14 +75,19 @@ void append(std::vector<Cell>& row, const MeanInterval& interval) {
 
 }  // namespace
 
-Table runs_record(const StudyResults& results) {
+void write_runs(const std::filesystem::path& path, const StudyResults& results) {
   const Study& study = results.study;
   const Identity identity(study);
   Strings rest = {"seed", "status"};
   for (const Metric& metric : all_metrics()) rest.emplace_back(metric.name);
   rest.insert(rest.end(), {"formula", "message"});
   Table table{.columns = identity.columns(rest)};
+  const std::string header = to_csv(table);
+  AtomicFile file(path);
+  file.write(header);
+  // A trial at a time: as cells, a million runs would take gigabytes.
   for (const Trial& trial : all_trials(study)) {
+    table.rows.clear();
     const std::span<const Run> runs = results.runs_of(trial);
     for (std::size_t s = 0; s < runs.size(); ++s) {
       std::vector<Cell>& row = table.rows.emplace_back(identity.cells(trial));
@@ -90,8 +96,9 @@ Table runs_record(const StudyResults& results) {
       for (const Metric& metric : all_metrics()) row.emplace_back(runs[s].scores.*metric.value);
       row.insert(row.end(), {runs[s].formula, runs[s].message});
     }
+    file.write(to_csv(table).substr(header.size()));
   }
-  return table;
+  file.commit();
 }
 
 Table summary_record(const StudyResults& results) {

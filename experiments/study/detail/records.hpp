@@ -10,7 +10,7 @@
 namespace scarp::detail {
 
 /// A row to a run.
-Table runs_record(const StudyResults& results);
+void write_runs(const std::filesystem::path& path, const StudyResults& results);
 /// A row to a data set, corruption, method and metric: the mean, and the paired difference from the baseline.
 Table summary_record(const StudyResults& results);
 
