@@ -74,7 +74,7 @@ Comparison set_up(const Invocation& call) {
   return comparison;
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_compare(const Invocation& call) {
   const std::vector<std::string> formulas = checked_formulas(call);
   FitOptions options = fit_options(call.flags);
   if (call.console.shows_progress()) options.progress = [&](const Progress& now) { call.console.show(now); };
@@ -125,7 +125,7 @@ Command compare_command() {
   scarp compare soundings.xyz -m 'l1 + hessian' -m rmtls -o soundings
   scarp compare sparse.xyz --truth dense.tif -m auto -m nearest -o sparse
 )",
-          .run = run};
+          .run = run_compare};
 }
 
 }  // namespace scarp::detail

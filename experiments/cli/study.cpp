@@ -20,7 +20,7 @@ StudyOptions study_options(const Invocation& call) {
   return options;
 }
 
-ExitStatus run(const Invocation& call) {
+ExitStatus run_study_file(const Invocation& call) {
   const StudyOptions options = study_options(call);
   Study study = read_study(*call.flags.path("FILE.toml"));
   call.console.warn(study.notes);
@@ -38,11 +38,10 @@ ExitStatus run(const Invocation& call) {
                     options.shard.index, options.shard.count));
     return ExitStatus::done;
   }
-  const Notes notes = write_results(options.folder, results);
   for (std::size_t data = 0; data < results.study.data.size(); ++data) {
     call.console.print(to_text(summary_table(results, data)) + "\n");
   }
-  call.console.warn(notes);
+  call.console.warn(write_results(options.folder, results));
   call.console.say("page    " + (options.folder / "index.html").string());
   return failed > 0 ? ExitStatus::failed : unconverged > 0 ? ExitStatus::not_converged : ExitStatus::done;
 }
@@ -74,7 +73,7 @@ A small study file:
   formula = "l2 + {w}*tv"
   sweep = { w = [0.01, 0.1] }
 )",
-          .run = run};
+          .run = run_study_file};
 }
 
 }  // namespace scarp::detail

@@ -166,13 +166,15 @@ std::string to_latex(const Table& table) {
   align(table, lines);
   std::string out = "\\begin{table}\n\\centering\\small\n";
   if (!table.caption.empty()) out += "\\caption{" + detail::latex_text(table.caption) + "}\n";
-  out += "\\begin{tabular}{";
+  out +=
+      "\\smallskip\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n\\begin{tabular}"
+      "{";
   for (std::size_t i = 0; i < table.columns.size(); ++i) out += is_numeric(table, i) ? 'r' : 'l';
   out += "}\n\\toprule\n";
   for (std::size_t i = 0; i < lines.size(); ++i) {
     out += join(lines[i], " & ") + (i == 0 ? " \\\\\n\\midrule\n" : " \\\\\n");
   }
-  out += "\\bottomrule\n\\end{tabular}\n";
+  out += "\\bottomrule\n\\end{tabular}}\n";
   for (const std::string& note : table.notes) {
     out += "\\par\\smallskip{\\footnotesize " + detail::latex_text(note) + "}\n";
   }

@@ -44,7 +44,7 @@ std::string to_text(const Table& table);
 /// RFC 4180. Text that a spreadsheet would take for a formula gets a leading apostrophe.
 std::string to_csv(const Table& table);
 std::string to_markdown(const Table& table);
-/// A `table` environment that needs the booktabs package.
+/// A `table` environment that shrinks to the line if it must. It needs booktabs and graphicx.
 std::string to_latex(const Table& table);
 /// A `<table>` element.
 std::string to_html(const Table& table);

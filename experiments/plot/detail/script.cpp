@@ -25,6 +25,7 @@ if (!exists("target")) {{ target = {name} . "." . format }}
 series = {name} . ".gp.dat"
 rasters = {name} . ".gp.bin"
 width = {width:.3f}; height = {height:.3f}; dpi = {dpi}
+lift = format eq "svg" ? 0.5 : 0.2
 if (format eq "png") {{
   set terminal pngcairo noenhanced size int(width*dpi), int(height*dpi) font "Sans,9" \
     fontscale dpi/96.0 linewidth dpi/96.0 rounded
@@ -82,7 +83,7 @@ class Writer {
       for (const char c : gnuplot_string(tick.lines)) label.append(c == '%' ? 2 : 1, c);
       ticks.push_back(fmt::format("{} {:.15g}", label, tick.at));
     }
-    out_ += fmt::format("set {0}range [{1:#}:{2:#}]\nset {0}tics out nomirror scale 0.5 {3} ({4})\n", axis,
+    out_ += fmt::format("set {0}range [{1:#}:{2:#}]\nset {0}tics {3} out nomirror scale 0.5 ({4})\n", axis,
                         ruler.low, ruler.high, options, join(ticks, ", "));
   }
 
@@ -103,7 +104,7 @@ class Writer {
     out_ += has_heights(panel)
                 ? "set border 15 front lw 0.7\n"
                 : "set border 3 front lw 0.7\nset grid ytics back lt 1 lw 0.6 lc rgb '#e4e4e4'\n";
-    add_axis("x", rulers.x, "offset 0, 0.2");
+    add_axis("x", rulers.x, "offset 0, lift");
     add_axis("y", rulers.y, "offset 0.4, 0");
     add_label(place.x_label, box.left + box.width / 2,
               bottom + 0.07 + rulers.x.label_height() + place.x_label.size() * line_height / 2);
@@ -137,7 +138,7 @@ class Writer {
         screen_x(box.left + 0.19 * box.width), screen_x(box.left + 0.83 * box.width),
         screen_y(box.top + 0.17 * box.height), screen_y(box.top + 0.77 * box.height));
     add_axis("x", place.rulers.x, "left offset 0, -0.2");
-    add_axis("y", place.rulers.y, "right offset 0, -0.2");
+    add_axis("y", place.rulers.y, "right offset 0.5, -0.6");
     add_axis("z", place.rulers.z, "offset 0.6, 0");
     add_label(wrap(panel.x.label, 20), box.left + 0.8 * box.width + place.rulers.x.label_width() / 2,
               box.top + 0.95 * box.height);
