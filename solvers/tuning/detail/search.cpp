@@ -54,6 +54,36 @@ class Search {
     if (std::abs(shift) > 0.15) attempt(d, centre * std::pow(factor, shift));
   }
 
+  /// Tries halfway into the step at which the score leaves the best one's level, going up.
+  void probe_rise(std::size_t d, double factor) {
+    double value = best_[d];
+    while (value * factor < dimensions_[d].range.high &&
+           attempt(d, value * factor) < (1 + clear_loss / 2) * best_score_)
+      value *= factor;
+    attempt(d, value * std::sqrt(factor));
+  }
+
+  /// If the best value lies on the plateau, takes the highest that scores nearly as well. On the plateau each
+  /// outlier has a spike of its own, too narrow for the held-out points to notice.
+  void leave_plateau(std::size_t d, double factor) {
+    const auto scores_within = [&](double value, double share) {
+      return attempt(d, value) < (1 + share) * best_score_;
+    };
+    const double from = best_[d];
+    if (!scores_within(from / factor, 1e-3) || !scores_within(from / factor / factor, 1e-3)) return;
+    std::vector<double> highest = best_;
+    for (const auto& [values, score] : scores_) {
+      std::vector<double> moved = best_;
+      moved[d] = values[d];
+      if (values == moved && values[d] > highest[d] && score < (1 + clear_loss / 4) * best_score_)
+        highest = values;
+    }
+    if (highest == best_) return;
+    best_ = highest;
+    best_score_ = problem_.score(best_);
+    problem_.improved();
+  }
+
   SearchResult result() const {
     SearchResult found{best_, std::vector<std::map<double, double>>(best_.size())};
     for (const auto& [values, score] : scores_) {
@@ -116,9 +146,14 @@ SearchResult search(const std::vector<Dimension>& dimensions, const SearchProble
   Search state(dimensions, problem);
   for (std::size_t d = 0; d < dimensions.size(); ++d) state.descend(d, long_step(dimensions[d].range), 1);
   for (std::size_t d = 0; d < dimensions.size(); ++d) {
-    const double step = long_step(dimensions[d].range);
+    double step = long_step(dimensions[d].range);
     if (dimensions.size() > 1) state.descend(d, step, 0);
+    if (dimensions[d].has_plateau) {
+      state.probe_rise(d, step);
+      step = std::sqrt(step);
+    }
     state.interpolate(d, step);
+    if (dimensions[d].has_plateau) state.leave_plateau(d, step * step);
   }
   return state.result();
 }

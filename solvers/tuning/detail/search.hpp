@@ -12,6 +12,9 @@ namespace scarp::detail {
 struct Dimension {
   SearchRange range;
   double start = 0;
+  /// Below some weight an l1 fit passes through every point, so the score is level there, and its minimum may
+  /// be a narrow dip just before it rises.
+  bool has_plateau = false;
 
   /// The nearest value that may be tried: in the range, and whole or of three digits.
   double admissible(double value) const;
@@ -25,7 +28,7 @@ struct SearchResult {
 
 struct SearchProblem {
   std::function<double(const std::vector<double>&)> score;
-  /// Called right after a score that is the best so far.
+  /// Called right after the score of values that become the choice so far.
   std::function<void()> improved;
 };
 

@@ -155,7 +155,7 @@ Choice tune(Formula formula, const Points& points, const Trials& trials, const C
   TrialResult latest;
   double scored = 0;
   const auto score = [&](const std::vector<double>& values) {
-    constexpr double usual_scores = 6;
+    constexpr double usual_scores = 7;
     if (trials.options().progress) {
       const double expected = usual_scores * static_cast<double>(blanks.size()) + 1;
       trials.options().progress(

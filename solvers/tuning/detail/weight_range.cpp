@@ -47,7 +47,7 @@ Points level_points_inside(const Points& points, const Grid& grid) {
 
 Dimension weight_range(const Formula& objective, const Call& regularizer, const Space& space,
                        const Points& points, const Catalogue& catalogue) {
-  const Dimension unknown{{1e-6, 1e6}, 1};
+  const Dimension unknown{{1e-6, 1e6}, 1, true};
   const Grid& grid = space.grid();
   const Points level = level_points_inside(points, grid);
   if (level.size() == 0 || level.is_curve() != space.is_curve()) return unknown;
@@ -70,7 +70,7 @@ Dimension weight_range(const Formula& objective, const Call& regularizer, const 
   const double start = erasing_weight(4 * spacing);
   if (!std::isnormal(start) || start < 0) return unknown;
   const double longest = erasing_weight(2 * static_cast<double>(std::max(grid.x.nodes, grid.y.nodes)));
-  return {{start / 1e4, std::max(100 * start, std::isfinite(longest) ? 10 * longest : 0)}, start};
+  return {{start / 1e4, std::max(100 * start, std::isfinite(longest) ? 10 * longest : 0)}, start, true};
 }
 
 }  // namespace scarp::detail
