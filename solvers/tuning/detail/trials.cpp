@@ -13,8 +13,8 @@
 namespace scarp::detail {
 namespace {
 
-constexpr std::size_t window_count = 8;
-constexpr std::size_t window_points = 3000;
+constexpr std::size_t window_count = 16;
+constexpr std::size_t window_points = 1500;
 constexpr double fewest_window_cells = 16;
 /// Methods are compared on the same points, so this many tell apart scores that differ by about 1%.
 constexpr std::size_t enough_held_out = 3000;
