@@ -50,7 +50,7 @@ Fit fit_edges(const Points& points, const EdgeKriging& options) {
   const Survey survey(points);
   const auto scene = std::make_shared<const Scene>(survey, options.tolerance);
   return fit_of(points, survey, scene->facets.trust, scene->kept,
-                {.patch_size = (size_t)Patch::capacity,
+                {.patch_size = Patch::capacity,
                  .gap = 3,
                  .smoothing = options.smoothing,
                  .estimator = [scene, options](const Patch& patch) {

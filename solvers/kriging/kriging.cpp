@@ -35,7 +35,7 @@ struct Terrain {
     if (patch.unit > 0 && spacing > 0) smoothing *= std::pow(spacing / patch.unit, options.power);
     if (usual_variance > 0) {
       const SlopeMoments moments = SlopeMoments::over(patch, slopes);
-      prior.stretch = moments.stretch({.centring = 0.97, .floor = 0.05, .strength = 0.7});
+      prior.stretch = moments.stretch({.centring = 0.97, .floor = 0.05, .strength = 0.55});
       // The noise is the same everywhere, so it counts for less where the surface is rough.
       smoothing *= std::pow(1.1 / (moments.variance() / usual_variance + 0.1), 0.75);
     }
@@ -60,7 +60,9 @@ double local_deviation(const Patch& patch, const std::vector<double>& sizes, con
   Patch::Values sorted = near;
   std::nth_element(sorted.begin() + 1, sorted.begin() + patch.size / 2, sorted.begin() + patch.size);
   const double cap = 6 * std::max(overall, sorted[patch.size / 2]);
-  double total = 2;  // the overall deviation counts as this many samples
+  // The overall deviation counts as this many samples: more where outliers are common enough to hide each
+  // other.
+  double total = 1 + 600 * trust.outlier_share() * trust.outlier_share();
   double sum = total * overall;
   for (std::size_t k = 1; k < patch.size; ++k) {
     const double weight = trust[patch.index[k]] * bell(patch.squared[k] / 8);
@@ -138,7 +140,7 @@ Fit fit_kriging(const Points& points, const Kriging& options) {
   terrain.doubts = picked(terrain.doubts, kept);
   terrain.slopes = picked(terrain.slopes, kept);
   return fit_of(points, survey, trust, kept,
-                {.patch_size = (size_t)24,
+                {.patch_size = 24,
                  .gap = 1.5,
                  .smoothing = options.smoothing,
                  .estimator = [terrain = std::move(terrain)](const Patch& patch) {

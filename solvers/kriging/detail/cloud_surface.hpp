@@ -22,6 +22,8 @@ class Trust {
   /// The samples with at least this chance; all of them if there is none.
   std::vector<std::size_t> at_least(double chance) const;
   std::size_t outliers() const;
+  /// The present estimate of the share of outliers.
+  double outlier_share() const { return outlier_share_; }
 
  private:
   std::vector<double> chances_;
