@@ -84,7 +84,8 @@ void judge(const Survey& survey, const std::vector<double>& errors, const std::v
   const double caution = 1 + 10 / static_cast<double>(survey.size());
   std::vector<double> ratios(survey.size());
   survey.for_each([&](std::size_t i, const Patch& patch) {
-    const double scale = caution * local_deviation(patch, sizes, trust, overall) * std::sqrt(variances[i]);
+    const double scale =
+        caution * std::max(local_deviation(patch, sizes, trust, overall), least) * std::sqrt(variances[i]);
     ratios[i] = student_density<13>(errors[i], scale) / outlier_density(scale);
   });
   trust.update(ratios);

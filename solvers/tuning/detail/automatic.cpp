@@ -13,7 +13,8 @@ namespace {
 
 /// A candidate that scores this many times the best, at typical values, will not catch up when tuned.
 constexpr double hopeless = 1.25;
-constexpr double close = 1.05;
+/// Within this factor of the best, kriging shows that the surface has few steps.
+constexpr double close = 1.02;
 /// Beyond these smoothings, kriging interpolates, or averages all that its windows hold.
 constexpr double interpolating = 0.02;
 constexpr double averaging = 3;

@@ -89,7 +89,8 @@ TEST_CASE("tracks are held out in blocks, and even samples point by point") {
 TEST_CASE("the score is a weighted mean of errors that level off") {
   Points points{.x = {0, 1, 2}, .z = {0, 50, 100}, .weights = {2, 1, 1}};
   CHECK(relative_error(held_out_score(points, std::vector{1.0, 52.0, 96.0}), 2) < 1e-12);
-  CHECK(relative_error(held_out_score(points, std::vector{0.0, 246.0, std::nan("")}), (147 + 196) / 4.0) < 1e-12);
+  CHECK(relative_error(held_out_score(points, std::vector{0.0, 246.0, std::nan("")}), (147 + 196) / 4.0) <
+        1e-12);
   CHECK(mentions(refusal([&] { held_out_score(points, std::vector{1.0}); }), "1 predictions"));
 }
 
@@ -149,10 +150,10 @@ TEST_CASE("a large input is tuned in windows with the grid's own cells") {
 
 TEST_CASE("a chosen weight is within 10% in error of the best in hindsight") {
   const FitOptions options{.grid = unit_square()};
-  for (const auto& [fidelity, regularizer] : {std::pair{"l2", "spline"}, {"l1", "hessian"}, {"l1", "tv"}}) {
-    CAPTURE(regularizer);
-    const Points points = sampled(hills, {800, 0.1, fidelity == std::string("l1") ? 0.1 : 0});
-    const Fit tuned = fit(points, std::string(fidelity) + " + " + regularizer, options);
+  for (const std::string method : {"l2 + spline", "l1 + hessian", "l1 + tv"}) {
+    CAPTURE(method);
+    const Points points = sampled(hills, {800, 0.1, method.starts_with("l1") ? 0.1 : 0});
+    const Fit tuned = fit(points, method, options);
     Formula formula = parse_formula(tuned.report.method);
     double best = 1;
     for (int step = -4; step <= 6; ++step) {
