@@ -13,7 +13,7 @@ namespace {
 
 /// A candidate that scores this many times the best, at typical values, will not catch up when tuned.
 constexpr double hopeless = 1.25;
-/// Within this factor of the best, kriging shows that the surface has few steps.
+/// A score within this factor of the best is about as good.
 constexpr double close = 1.02;
 /// Beyond these smoothings, kriging interpolates, or averages all that its windows hold.
 constexpr double interpolating = 0.02;
@@ -25,6 +25,9 @@ constexpr std::size_t most_nodes = 400'000;
 constexpr std::size_t few_points = 500;
 /// From here on, a second pass over the points has to earn its time.
 constexpr std::size_t many_points = 200'000;
+/// From here on, so does a local method, which takes several times as long as `quick`.
+constexpr std::size_t very_many_points = 1'000'000;
+constexpr std::string_view quick = "minimize(huber + spline)";
 
 class Contest {
  public:
@@ -88,10 +91,9 @@ void enter_candidates(Contest& contest, const Points& points, const Trials& tria
   // An objective smooths over any distance, where kriging has only its nearest samples.
   const bool smooth_and_noisy = chosen(kriging, "smoothing") > averaging &&
                                 kriging.outcome.score < close * contest.best().outcome.score;
-  if ((cheap || smooth_and_noisy) && objectives_are_affordable(trials)) {
-    contest.enter("minimize(huber + spline)");
-    contest.enter("minimize(huber + hessian)");
-  }
+  if (!objectives_are_affordable(trials)) return;
+  if (cheap || smooth_and_noisy) contest.enter("minimize(huber + hessian)");
+  if (cheap || smooth_and_noisy || points.size() > very_many_points) contest.enter(quick);
 }
 
 Choice choose(const Points& points, const Trials& trials) {
@@ -100,9 +102,12 @@ Choice choose(const Points& points, const Trials& trials) {
   if (trials.all().empty()) return contest.best();
   const std::vector<Choice>& candidates = contest.candidates();
   Choice blend = blend_choices(candidates, {}, trials);
-  if (points.size() > many_points && blend.outcome.score > 0.97 * contest.best().outcome.score) {
+  if (points.size() > many_points && close * blend.outcome.score > contest.best().outcome.score) {
+    const Choice& last = candidates.back();
+    const bool hurry = points.size() > very_many_points && last.formula.calls.front().name == "minimize" &&
+                       last.outcome.score < close * contest.best().outcome.score;
     std::vector<double> weights(candidates.size());
-    weights[static_cast<std::size_t>(&contest.best() - candidates.data())] = 1;
+    weights[static_cast<std::size_t>((hurry ? &last : &contest.best()) - candidates.data())] = 1;
     blend = blend_choices(candidates, weights, trials);
   }
   // The ends of the candidates' ranges are where other candidates take over.
