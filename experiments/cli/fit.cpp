@@ -124,7 +124,7 @@ ExitStatus run_fit(const Invocation& call) {
   outputs.write(data, grid, fit);
   summarize(call.console, fit.report, uses_grid ? std::optional(grid) : std::nullopt);
   if (fit.report.converged) return ExitStatus::done;
-  call.console.warn("the result was written, but it has not converged; raise --max-iterations or --tol");
+  call.console.warn("the result was written, but it has not converged");
   return ExitStatus::not_converged;
 }
 

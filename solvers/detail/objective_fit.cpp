@@ -14,11 +14,6 @@ namespace {
 
 using WarmStart = std::shared_ptr<const Solution>;
 
-Grid default_grid(const Points& points, Basis basis) {
-  return basis == Basis::trn ? network_grid(points, Region::bounding(points.sites()))
-                             : Grid::suited_to(points);
-}
-
 /// The points in the grid's region, or nothing if that is all of them.
 std::optional<Points> clipped_to(const Grid& grid, const Points& points) {
   const auto holds = [&](std::size_t i) {
@@ -65,6 +60,11 @@ Report report_of(const Summary& summary) {
 }
 
 }  // namespace
+
+Grid default_grid(const Points& points, Basis basis) {
+  return basis == Basis::trn ? network_grid(points, Region::bounding(points.sites()))
+                             : Grid::suited_to(points);
+}
 
 Fit fit_objective(const Points& points, const std::vector<Call>& terms, const FitOptions& options,
                   const Catalogue& catalogue) {

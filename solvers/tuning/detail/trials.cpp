@@ -8,7 +8,7 @@
 #include "scarp/framework/parallel.hpp"
 #include "scarp/framework/random.hpp"
 #include "scarp/framework/statistics.hpp"
-#include "scarp/operators/network.hpp"
+#include "scarp/solvers/detail/objective_fit.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -23,7 +23,7 @@ std::optional<Grid> common_grid(const Points& points, const FitOptions& options)
   if (options.grid) return options.grid;
   const Region region = Region::bounding(points.sites());
   if (region.x0 == region.x1 || (!points.is_curve() && region.y0 == region.y1)) return std::nullopt;
-  return options.basis == Basis::trn ? network_grid(points, region) : Grid::suited_to(points, region);
+  return default_grid(points, options.basis);
 }
 
 /// The points of positive weight within `margin` of the region, or within as much more as holds `fewest`.
