@@ -27,7 +27,7 @@ std::size_t sequence_length(std::string_view text) {
 using Replacement = std::pair<std::string_view, std::string_view>;
 
 std::string replaced(std::string_view raw, std::initializer_list<Replacement> replacements) {
-  const std::string clean = printable(raw);
+  const std::string clean = showable(raw);
   std::string result;
   for (std::string_view rest = clean; !rest.empty();) {
     const auto* match = std::find_if(replacements.begin(), replacements.end(),
@@ -48,7 +48,7 @@ std::size_t offset_of(std::string_view text, std::size_t count) {
 
 }  // namespace
 
-std::string printable(std::string_view text) {
+std::string showable(std::string_view text) {
   std::string result;
   while (!text.empty()) {
     const std::size_t length = sequence_length(text);
@@ -71,7 +71,7 @@ std::vector<std::string> wrap(std::string_view text, std::size_t width) {
     for (std::string& line : wrap(text.substr(end + 1), width)) lines.push_back(std::move(line));
     return lines;
   }
-  const std::string clean = printable(text);
+  const std::string clean = showable(text);
   std::vector<std::string> lines;
   for (std::string_view rest = clean; !rest.empty();) {
     std::size_t end = offset_of(rest, std::max<std::size_t>(width, 1));

@@ -5,12 +5,12 @@
 #include <string_view>
 #include <vector>
 
-// Users' text on its way into each format. Every escape starts from printable().
+// Users' text on its way into each format. Every escape starts from showable().
 
 namespace scarp::detail {
 
 /// One line of valid UTF-8: a control character becomes a space, and a stray byte U+FFFD.
-std::string printable(std::string_view text);
+std::string showable(std::string_view text);
 /// In characters, not bytes.
 std::size_t text_width(std::string_view text);
 /// Lines of at most `width` characters, broken at line breaks, and at spaces where there are any.

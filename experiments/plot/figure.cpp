@@ -45,7 +45,7 @@ void check_panel(const Panel& panel) {
 
 void check_figure(const fs::path& stem, const Figure& figure) {
   const std::string name = stem.filename().string();
-  if (name != detail::printable(name)) throw InputError("a figure's file name must be printable UTF-8");
+  if (name != detail::showable(name)) throw InputError("a figure's file name must be printable UTF-8");
   if (figure.panels.empty()) throw InputError(fmt::format("the figure {} has no panels", name));
   for (const double inches : {figure.panel_width.value_or(1), figure.panel_height.value_or(1)}) {
     if (!(inches >= 0.2 && inches <= 50)) throw InputError("a panel's size must be from 0.2 to 50 inches");
@@ -57,7 +57,8 @@ void check_figure(const fs::path& stem, const Figure& figure) {
 }
 
 /// The chosen points, or, so that marks neither bury the fit nor swell the file, every nth of them.
-Series thinned(Series series, const Points& points, const std::vector<std::size_t>& chosen, std::size_t most) {
+Series thinned(Series series, const Points& points, const std::vector<std::size_t>& chosen,
+               std::size_t most) {
   const std::size_t stride = (chosen.size() + most - 1) / most;
   if (stride > 1) series.label += fmt::format(" (one in {})", stride);
   for (std::size_t k = 0; k < chosen.size(); k += stride) {
@@ -123,7 +124,8 @@ Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bo
   if (is_curve) {
     panel.y = {titled("z", units.z_unit)};
     if (points.size() > 0) {
-      panel.series.push_back(thinned({.label = "samples", .mark = Mark::dots, .color = Series::grey}, points, all, 50000));
+      panel.series.push_back(
+          thinned({.label = "samples", .mark = Mark::dots, .color = Series::grey}, points, all, 50000));
     }
     panel.series.push_back({.label = "fit", .x = fitted.grid.nodes().x, .y = fitted.heights, .color = 0});
   } else {
@@ -133,8 +135,9 @@ Panel fit_panel(const Raster& fitted, const Points& points, const std::vector<bo
     panel.view = View::shaded;
   }
   if (!flagged.empty()) {
- panel.series.push_back(thinned({.label = "outliers", .mark = Mark::rings, .color = 1}, points, flagged, 2000));
-}
+    panel.series.push_back(
+        thinned({.label = "outliers", .mark = Mark::rings, .color = 1}, points, flagged, 2000));
+  }
   return panel;
 }
 

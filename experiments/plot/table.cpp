@@ -108,18 +108,18 @@ std::string exact(double value) {
 
 std::string to_text(const Table& table) {
   std::vector<Strings> lines =
-      rendered(table, [](const Cell& cell) { return detail::printable(shown(cell)); });
+      rendered(table, [](const Cell& cell) { return detail::showable(shown(cell)); });
   align(table, lines);
   Strings rule;
   for (const std::string& heading : lines[0]) rule.emplace_back(detail::text_width(heading), '-');
   lines.insert(lines.begin() + 1, rule);
-  std::string out = table.caption.empty() ? "" : detail::printable(table.caption) + "\n\n";
+  std::string out = table.caption.empty() ? "" : detail::showable(table.caption) + "\n\n";
   for (const Strings& line : lines) {
     const std::string text = join(line, "  ");
     out += text.substr(0, text.find_last_not_of(' ') + 1) + "\n";
   }
   if (!table.notes.empty()) out += "\n";
-  for (const std::string& note : table.notes) out += detail::printable(note) + "\n";
+  for (const std::string& note : table.notes) out += detail::showable(note) + "\n";
   return out;
 }
 

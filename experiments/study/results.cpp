@@ -33,7 +33,7 @@ std::vector<std::string> failures(const StudyResults& results) {
   for (std::size_t m = 0; m < counts.size(); ++m) {
     if (counts[m] == 0) continue;
     const std::string name =
-        detail::printable(detail::full_name(study.methods[m].label, study.methods[m].swept));
+        detail::showable(detail::full_name(study.methods[m].label, study.methods[m].swept));
     sentences.push_back(fmt::format("{} of {} runs of '{}' failed; the first: {}", counts[m],
                                     results.runs.size() / counts.size(), name, causes[m]));
   }

@@ -31,7 +31,7 @@ void check_options(const Study& study, const StudyOptions& options) {
   }
   std::string commands;
   for (const StudyMethod& method : study.methods) {
-    if (!method.command.empty()) commands += fmt::format("\n  {}", detail::printable(method.command));
+    if (!method.command.empty()) commands += fmt::format("\n  {}", detail::showable(method.command));
   }
   if (!commands.empty() && !options.allow_commands) {
     throw InputError("this study runs commands; read them, then give --allow-commands:" + commands);

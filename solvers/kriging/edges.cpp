@@ -19,11 +19,11 @@ struct Scene {
         kept(facets.trust.at_least(0.3)),
         weights(picked(survey.points().weights, kept)) {}
 
-  double height(const Patch& patch, double smoothing) const {
+  double height(const CloudPatch& patch, double smoothing) const {
     Sides sides(patch, facets, kept);
     const double level = sides.median_level();
-    const Patch::Values shares = sides.membership(level);
-    Patch::Values noise{};
+    const CloudPatch::Values shares = sides.membership(level);
+    CloudPatch::Values noise{};
     for (std::size_t k = 0; k < patch.size; ++k) {
       const double own =
           std::max(smoothing, 1e-7) / weights[patch.index[k]] + 0.1 * (1 - shares[k]) + rim_noise(patch, k);
@@ -50,10 +50,10 @@ Fit fit_edges(const Points& points, const EdgeKriging& options) {
   const Survey survey(points);
   const auto scene = std::make_shared<const Scene>(survey, options.tolerance);
   return fit_of(points, survey, scene->facets.trust, scene->kept,
-                {.patch_size = Patch::capacity,
+                {.patch_size = CloudPatch::capacity,
                  .gap = 3,
                  .smoothing = options.smoothing,
-                 .estimator = [scene, options](const Patch& patch) {
+                 .estimator = [scene, options](const CloudPatch& patch) {
                    return scene->height(patch, std::min(options.smoothing, 1e3));
                  }});
 }
@@ -66,9 +66,9 @@ SelectionRule edge_rule(const Points& points, double tolerance) {
   const auto places = std::make_shared<std::vector<std::size_t>>(points.size(), survey.size());
   for (std::size_t i = 0; i < survey.size(); ++i) (*places)[survey.origins()[i]] = i;
   return [scene, places, cloud, scale = survey.heights().scale](Window& window) {
-    const Patch patch = cloud->around(window.x(), window.y(), Patch::capacity);
+    const CloudPatch patch = cloud->around(window.x(), window.y(), CloudPatch::capacity);
     Sides sides(patch, scene->facets, scene->kept);
-    const Patch::Values shares = sides.membership(sides.median_level());
+    const CloudPatch::Values shares = sides.membership(sides.median_level());
     const std::span<double> trust = window.trust();
     for (std::size_t j = 0; j < window.size(); ++j) {
       if (window.indices()[j] >= places->size())

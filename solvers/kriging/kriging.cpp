@@ -29,7 +29,7 @@ struct Terrain {
   double usual_variance = 0;
 
   /// From the patch's samples from `first` on. The variance includes the noise of a new sample.
-  Posterior estimate(const Patch& patch, std::size_t first) const {
+  Posterior estimate(const CloudPatch& patch, std::size_t first) const {
     Prior prior{.power = options.power, .tilt = 1};
     double smoothing = options.smoothing;
     if (patch.unit > 0 && spacing > 0) smoothing *= std::pow(spacing / patch.unit, options.power);
@@ -40,7 +40,7 @@ struct Terrain {
       smoothing *= std::pow(1.1 / (moments.variance() / usual_variance + 0.1), 0.75);
     }
     smoothing = std::clamp(smoothing, 1e-7, 1e3);
-    Patch::Values noise{};
+    CloudPatch::Values noise{};
     for (std::size_t k = 0; k < patch.size; ++k) {
       const std::size_t i = patch.index[k];
       noise[k] = k < first ? useless_noise : smoothing / weights[i] + doubts[i] + rim_noise(patch, k);
@@ -52,12 +52,12 @@ struct Terrain {
 };
 
 /// The standard deviation of the normalised errors around a sample, drawn towards the `overall` one.
-double local_deviation(const Patch& patch, const std::vector<double>& sizes, const Trust& trust,
+double local_deviation(const CloudPatch& patch, const std::vector<double>& sizes, const Trust& trust,
                        double overall) {
   if (patch.size < 2) return overall;
-  Patch::Values near{};
+  CloudPatch::Values near{};
   for (std::size_t k = 1; k < patch.size; ++k) near[k] = sizes[patch.index[k]];
-  Patch::Values sorted = near;
+  CloudPatch::Values sorted = near;
   std::nth_element(sorted.begin() + 1, sorted.begin() + patch.size / 2, sorted.begin() + patch.size);
   const double cap = 6 * std::max(overall, sorted[patch.size / 2]);
   // The overall deviation counts as this many samples: more where outliers are common enough to hide each
@@ -83,7 +83,7 @@ void judge(const Survey& survey, const std::vector<double>& errors, const std::v
   const double overall = std::max(robust_deviation(sizes), least);
   const double caution = 1 + 10 / static_cast<double>(survey.size());
   std::vector<double> ratios(survey.size());
-  survey.for_each([&](std::size_t i, const Patch& patch) {
+  survey.for_each([&](std::size_t i, const CloudPatch& patch) {
     const double scale =
         caution * std::max(local_deviation(patch, sizes, trust, overall), least) * std::sqrt(variances[i]);
     ratios[i] = student_density<13>(errors[i], scale) / outlier_density(scale);
@@ -98,7 +98,7 @@ void judge(const Survey& survey, const std::vector<double>& errors, const std::v
 
 void steer(const Survey& survey, const Trust& trust, Terrain& terrain) {
   std::vector<SlopeMoments> slopes(survey.size());
-  survey.for_each([&](std::size_t i, const Patch& patch) {
+  survey.for_each([&](std::size_t i, const CloudPatch& patch) {
     if (patch.unit == 0) return;
     const Plane plane = terrain.estimate(patch, 0).plane;
     slopes[i] = SlopeMoments::of(trust[i], plane.slope_u / patch.unit, plane.slope_v / patch.unit);
@@ -127,7 +127,7 @@ Fit fit_kriging(const Points& points, const Kriging& options) {
   judge(survey, errors, variances, trust, terrain);
   constexpr int rounds = 3;
   for (int round = 0; round < rounds; ++round) {
-    survey.for_each([&](std::size_t i, const Patch& patch) {
+    survey.for_each([&](std::size_t i, const CloudPatch& patch) {
       const Posterior others = terrain.estimate(patch, 1);
       errors[i] = patch.z[0] - others.plane.height;
       variances[i] = others.variance;
@@ -144,7 +144,7 @@ Fit fit_kriging(const Points& points, const Kriging& options) {
                 {.patch_size = 24,
                  .gap = 1.5,
                  .smoothing = options.smoothing,
-                 .estimator = [terrain = std::move(terrain)](const Patch& patch) {
+                 .estimator = [terrain = std::move(terrain)](const CloudPatch& patch) {
                    return terrain.estimate(patch, 0).plane.height;
                  }});
 }

@@ -94,7 +94,7 @@ void run_comparison(Comparison& comparison, const std::vector<std::string>& form
     try {
       compete(contender, comparison, folds, options, catalogue);
     } catch (const std::exception& error) {
-      contender = {formula, printable(error.what())};
+      contender = {formula, showable(error.what())};
     }
   }
 }

@@ -72,7 +72,7 @@ Raster shading(const Raster& surface, double height_range) {
 
 std::string PlotData::add_series(const Series& series) {
   series_ += fmt::format("{}# index {}: x, y, z and margin of '{}'\n", blocks_ == 0 ? "" : "\n\n", blocks_,
-                         printable(series.label));
+                         showable(series.label));
   for (std::size_t i = 0; i < series.x.size(); ++i) {
     series_ += fmt::format("{} {} {} {}\n", exact(series.x[i]), exact(series.y[i]),
                            exact(series.z.empty() ? missing : series.z[i]),

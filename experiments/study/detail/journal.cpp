@@ -58,7 +58,7 @@ const std::string& this_machine() {
       if (line.starts_with("model name") && line.find(": ") != std::string::npos)
         processor = line.substr(line.find(": ") + 2);
     }
-    return printable(fmt::format("{}, {} threads", processor, std::thread::hardware_concurrency()));
+    return showable(fmt::format("{}, {} threads", processor, std::thread::hardware_concurrency()));
   }();
   return description;
 }
@@ -128,7 +128,7 @@ void Journal::append(const std::string& key, std::uint64_t seed, const Run& run,
     write(fmt::format("{}{}\t", signature, this_machine()));
   }
   std::string line = fmt::format("{}\t{}\t{}\t{}\t{}\t{}\t", key, seed, extras, static_cast<int>(run.status),
-                                 printable(run.formula), printable(run.message));
+                                 showable(run.formula), showable(run.message));
   for (const Metric& metric : all_metrics()) line += fmt::format("{}\t", run.scores.*metric.value);
   write(line);
 }

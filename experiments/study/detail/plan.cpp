@@ -199,7 +199,7 @@ void Plan::measure(const Trial& trial, std::uint64_t seed, Run& run) const {
   const std::vector<double> heights = fit.surface->at(truth.points.sites()).heights;
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
-  run.formula = printable(fit.report.method);
+  run.formula = showable(fit.report.method);
   run.scores = score(heights, truth.points.z, truth.near_edge);
   if (run.scores.coverage == 0) throw Error("the method gave no estimate at any site");
   if (!std::isfinite(run.scores.rmse)) throw Error("the method gave an infinite estimate");
@@ -217,7 +217,7 @@ Run Plan::run(const Trial& trial, std::uint64_t seed) const {
   } catch (const Interrupted&) {
     throw;
   } catch (const std::exception& error) {
-    return {.status = Run::Status::failed, .formula = result.formula, .message = printable(error.what())};
+    return {.status = Run::Status::failed, .formula = result.formula, .message = showable(error.what())};
   }
   return result;
 }

@@ -17,8 +17,8 @@ using Indices = std::vector<std::size_t>;
 /// The names that say what a column holds, looked up in a table's header.
 class Header {
  public:
-  explicit Header(const std::vector<Column>& columns) : columns_(columns) {
-    for (const Column& column : columns) names_.push_back(parse_heading(column.name).name);
+  explicit Header(const std::vector<FileColumn>& columns) : columns_(columns) {
+    for (const FileColumn& column : columns) names_.push_back(parse_heading(column.name).name);
   }
 
   std::string label(std::size_t i) const {
@@ -85,7 +85,7 @@ class Header {
     return found;
   }
 
-  const std::vector<Column>& columns_;
+  const std::vector<FileColumn>& columns_;
   std::vector<std::string> names_;
 };
 
@@ -117,7 +117,8 @@ Selection attributes(const Header& header, std::string_view letters) {
 }
 
 /// A curve's height may be called y, and --columns may swap axes. Its errors go with each column.
-std::string error_letters(const Header& header, const std::vector<Column>& columns, const Indices& chosen) {
+std::string error_letters(const Header& header, const std::vector<FileColumn>& columns,
+                          const Indices& chosen) {
   std::string letters = "xyz";
   if (chosen.size() == 2) letters = header.find({"sz"}) || header.find({"wz"}) ? "x?z" : "x?y";
   std::string by_name = letters;
@@ -131,7 +132,7 @@ std::string error_letters(const Header& header, const std::vector<Column>& colum
 }
 
 /// The numeric columns that are neither row numbers nor attributes.
-Indices candidates(const Header& header, const std::vector<Column>& columns, std::size_t fewest) {
+Indices candidates(const Header& header, const std::vector<FileColumn>& columns, std::size_t fewest) {
   const Indices taken = attributes(header, "xyz").used();
   Indices free;
   for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -143,7 +144,7 @@ Indices candidates(const Header& header, const std::vector<Column>& columns, std
 }
 
 /// Two or three columns, by their names as far as those go and then by their order.
-Indices default_columns(const Header& header, const std::vector<Column>& columns, Notes& notes) {
+Indices default_columns(const Header& header, const std::vector<FileColumn>& columns, Notes& notes) {
   const Indices free = candidates(header, columns, 2);
   if (free.size() < 2) {
     throw InputError(
@@ -191,12 +192,12 @@ Indices default_columns(const Header& header, const std::vector<Column>& columns
   return chosen;
 }
 
-std::string unit_of(const Column& column) {
+std::string unit_of(const FileColumn& column) {
   return column.unit.empty() ? parse_heading(column.name).unit : column.unit;
 }
 
 /// Units go into the metadata. One that differs between x and y has no place there.
-void note_units(const std::vector<Column>& columns, const Indices& chosen, Dataset& dataset) {
+void note_units(const std::vector<FileColumn>& columns, const Indices& chosen, Dataset& dataset) {
   const std::string x = unit_of(columns[chosen.front()]);
   const std::string y = unit_of(columns[chosen[chosen.size() - 2]]);
   if (x == y || y.empty()) {
@@ -258,7 +259,8 @@ std::vector<std::size_t> Selection::used() const {
   return all;
 }
 
-Selection select_points(const std::vector<Column>& columns, const ReadOptions& options, Dataset& dataset) {
+Selection select_points(const std::vector<FileColumn>& columns, const ReadOptions& options,
+                        Dataset& dataset) {
   if (options.columns.size() == 1 || options.columns.size() > 3) {
     throw InputError(fmt::format("--columns takes two for a curve or three for a surface, not {}",
                                  options.columns.size()));
@@ -287,7 +289,7 @@ Selection select_points(const std::vector<Column>& columns, const ReadOptions& o
   return selection;
 }
 
-Selection select_sites(const std::vector<Column>& columns, const ReadOptions& options,
+Selection select_sites(const std::vector<FileColumn>& columns, const ReadOptions& options,
                        std::size_t dimensions) {
   const Header header(columns);
   Indices chosen = requested_columns(header, options);

@@ -12,7 +12,7 @@
 namespace scarp::detail {
 
 /// What is known of a table's column before its rows are read.
-struct Column {
+struct FileColumn {
   /// Empty if the table has no header.
   std::string name;
   std::string unit;
@@ -50,9 +50,9 @@ struct Selection {
 };
 
 /// Picks the columns of measurements, and says in `dataset` which they are and what was guessed.
-Selection select_points(const std::vector<Column>& columns, const ReadOptions& options, Dataset& dataset);
+Selection select_points(const std::vector<FileColumn>& columns, const ReadOptions& options, Dataset& dataset);
 /// Picks x, or x and y.
-Selection select_sites(const std::vector<Column>& columns, const ReadOptions& options,
+Selection select_sites(const std::vector<FileColumn>& columns, const ReadOptions& options,
                        std::size_t dimensions);
 
 }  // namespace scarp::detail

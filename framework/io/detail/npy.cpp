@@ -106,7 +106,7 @@ Dataset read_npy(const Source& source, const ReadOptions& options) {
   const bool tall = (array.columns == 2 || array.columns == 3) && array.rows > 2 * array.columns;
   if (options.matrix || (options.columns.empty() && !tall)) return as_matrix(array, options);
   Dataset dataset{.format = "NumPy array"};
-  add_rows(array, select_points(std::vector<Column>(array.columns), options, dataset), options, dataset);
+  add_rows(array, select_points(std::vector<FileColumn>(array.columns), options, dataset), options, dataset);
   if (options.columns.empty()) {
     dataset.notes.warnings.push_back(fmt::format(
         "read as {} points, one to a row; if it is a matrix of heights, give --matrix", array.rows));
@@ -119,7 +119,8 @@ Dataset read_npy_sites(const Source& source, std::size_t dimensions, const ReadO
   if (array.rows == 1 && dimensions == 1) std::swap(array.rows, array.columns);
   if (options.matrix || (options.columns.empty() && array.columns > 3)) return as_matrix(array, options);
   Dataset dataset;
-  add_rows(array, select_sites(std::vector<Column>(array.columns), options, dimensions), options, dataset);
+  add_rows(array, select_sites(std::vector<FileColumn>(array.columns), options, dimensions), options,
+           dataset);
   return dataset;
 }
 

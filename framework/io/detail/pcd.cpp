@@ -45,7 +45,7 @@ std::string_view entry(const PcdHeader& header, const std::string& key, std::siz
   return found->second[index];
 }
 
-std::vector<PcdField> fields_of(const PcdHeader& header, std::vector<Column>& columns) {
+std::vector<PcdField> fields_of(const PcdHeader& header, std::vector<FileColumn>& columns) {
   constexpr std::size_t most_values = 1 << 20;
   entry(header, "FIELDS");
   std::vector<PcdField> fields;
@@ -100,7 +100,7 @@ bool is_pcd(std::string_view bytes) {
 Dataset read_pcd(const Source& source, const ReadOptions& options) {
   std::string_view data = source.bytes();
   const PcdHeader header = take_header(data);
-  std::vector<Column> columns;
+  std::vector<FileColumn> columns;
   const std::vector<PcdField> fields = fields_of(header, columns);
   const std::size_t count = point_count(header);
   const std::string encoding = lower_case(entry(header, "DATA"));

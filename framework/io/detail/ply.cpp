@@ -32,7 +32,7 @@ struct Element {
   std::string_view name;
   std::size_t count = 0;
   std::vector<Property> properties;
-  std::vector<Column> columns;
+  std::vector<FileColumn> columns;
 };
 
 struct PlyHeader {

@@ -63,7 +63,7 @@ bool is_rule(std::string_view line) { return line.find_first_not_of("-=_*#+|,;\"
 /// Makes the names as many as the columns, if they can be theirs.
 bool fit_names(Names& names, const TextLayout& layout) {
   const std::size_t width = layout.columns.size();
-  const Column& first = layout.columns.front();
+  const FileColumn& first = layout.columns.front();
   const bool has_row_names = first.counts_rows || !first.numeric || !first.name.empty();
   if (names.size() + 1 == layout.numeric_width() && names.size() >= 2 && has_row_names) {
     names.insert(names.begin(), "");
@@ -85,7 +85,7 @@ bool may_be_title(std::string_view line, const Names& names, const TextLayout& l
   return layout.dialect.separator != ' ' || comment_mark(trimmed(line)) > 0;
 }
 
-void set_names(const Names& names, std::vector<Column>& columns) {
+void set_names(const Names& names, std::vector<FileColumn>& columns) {
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (!names[c].empty()) columns[c].name = names[c];
   }

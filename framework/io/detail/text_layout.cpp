@@ -64,10 +64,10 @@ struct Row {
 };
 
 /// A column is numeric if it has more numbers than words.
-std::vector<Column> classify_columns(const std::vector<Row>& rows, std::size_t width) {
+std::vector<FileColumn> classify_columns(const std::vector<Row>& rows, std::size_t width) {
   std::vector<std::size_t> numbers(width);
   std::vector<std::size_t> words(width);
-  std::vector<Column> columns(width, {.empty = true});
+  std::vector<FileColumn> columns(width, {.empty = true});
   for (const Row& row : rows) {
     if (row.cells.size() != width || row.count(Cell::number) == 0) continue;
     for (std::size_t c = 0; c < width; ++c) {
@@ -94,8 +94,8 @@ bool is_data(const Row& row, const TextLayout& layout) {
 bool is_damaged(const Row& row, const TextLayout& layout) {
   const std::size_t numbers = row.count(Cell::number);
   if (numbers > 0 && numbers == row.filled()) return true;
-  const auto first =
-      std::find_if(layout.columns.begin(), layout.columns.end(), [](const Column& c) { return c.numeric; });
+  const auto first = std::find_if(layout.columns.begin(), layout.columns.end(),
+                                  [](const FileColumn& c) { return c.numeric; });
   const auto at = static_cast<std::size_t>(first - layout.columns.begin());
   if (at >= row.cells.size()) return false;
   if (row.filled() < layout.numeric_width() && layout.dialect.separator == ' ')
@@ -108,7 +108,7 @@ bool is_damaged(const Row& row, const TextLayout& layout) {
 /// Whether a line is as long as a row, and has at least half as many numbers.
 bool is_half_numeric(const Row& row, const TextLayout& layout) {
   const auto numeric = std::count_if(layout.columns.begin(), layout.columns.end(),
-                                     [](const Column& c) { return c.numeric && !c.empty; });
+                                     [](const FileColumn& c) { return c.numeric && !c.empty; });
   const auto numbers = static_cast<std::ptrdiff_t>(row.count(Cell::number));
   // Between spaces, a title such as "Scan 2" is as long as a curve's row.
   const bool may_be_title = layout.dialect.separator == ' ' && 2 * numbers == numeric;
@@ -150,7 +150,7 @@ void check_line_above(const Row& row, std::string_view line, std::size_t number,
   }
 }
 
-void find_row_numbers(std::span<const Row> rows, std::vector<Column>& columns) {
+void find_row_numbers(std::span<const Row> rows, std::vector<FileColumn>& columns) {
   for (std::size_t c = 0; c < std::min<std::size_t>(columns.size(), 2); ++c) {
     std::vector<double> values;
     bool quoted_alone = c == 0;

@@ -16,7 +16,7 @@ constexpr std::size_t max_line_bytes = std::size_t{1} << 24;
 /// Where the rows of a text file are, and how to read them.
 struct TextLayout {
   Dialect dialect;
-  std::vector<Column> columns;
+  std::vector<FileColumn> columns;
   /// The lines above the rows.
   std::vector<std::string_view> preamble;
   /// From the first row to the last.

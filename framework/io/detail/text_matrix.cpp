@@ -46,7 +46,7 @@ bool has_row_labels(const TextLayout& layout) {
 }
 
 /// No name, a number, or one that R or a spreadsheet made up, such as V12.
-bool is_anonymous(const Column& column) {
+bool is_anonymous(const FileColumn& column) {
   const std::string_view name = column.name;
   return name.empty() || is_digit(name.back());
 }
@@ -69,7 +69,7 @@ bool looks_like_matrix(const TextLayout& layout) {
   const std::size_t width = layout.numeric_width() - first;
   const auto columns = std::span(layout.columns).subspan(first, width);
   if (!std::all_of(columns.begin(), columns.end(),
-                   [](const Column& c) { return c.numeric && is_anonymous(c); }))
+                   [](const FileColumn& c) { return c.numeric && is_anonymous(c); }))
     return false;
   // pandas numbers a table's columns from 0; other numbers above them are coordinates.
   const bool has_coordinates = first == 1 && width > 1 &&

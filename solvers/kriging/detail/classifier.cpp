@@ -10,11 +10,11 @@ namespace {
 
 /// The process at the samples, then at the centre.
 struct Belief {
-  using Row = std::array<float, Patch::capacity>;
+  using Row = std::array<float, CloudPatch::capacity>;
 
   std::size_t size = 0;
   alignas(64) Row mean{};
-  alignas(64) std::array<Row, Patch::capacity> covariance;
+  alignas(64) std::array<Row, CloudPatch::capacity> covariance;
 
   /// Multiplies the density by exp(shift · f − ½ precision · f²) at sample i.
   void observe(std::size_t i, float precision, float shift) {
@@ -22,17 +22,17 @@ struct Belief {
     const float damping = 1 / (1 + precision * column[i]);
     const float move = (shift - precision * mean[i]) * damping;
 #pragma omp simd
-    for (std::size_t j = 0; j < Patch::capacity; ++j) mean[j] += move * column[j];
+    for (std::size_t j = 0; j < CloudPatch::capacity; ++j) mean[j] += move * column[j];
     for (std::size_t row = 0; row < size; ++row) {
       const float factor = precision * damping * column[row];
 #pragma omp simd
-      for (std::size_t j = 0; j < Patch::capacity; ++j) covariance[row][j] -= factor * column[j];
+      for (std::size_t j = 0; j < CloudPatch::capacity; ++j) covariance[row][j] -= factor * column[j];
     }
   }
 };
 
 /// Wendland's covariance (1 − r)⁴ (1 + 4r), plus a constant.
-void start(Belief& belief, const Patch& patch, std::size_t count, const Stretch& stretch) {
+void start(Belief& belief, const CloudPatch& patch, std::size_t count, const Stretch& stretch) {
   constexpr double reach = 20;
   constexpr float constant = 0.3F;
   alignas(64) Belief::Row u{};
@@ -44,7 +44,7 @@ void start(Belief& belief, const Patch& patch, std::size_t count, const Stretch&
   belief.size = count + 1;
   for (std::size_t i = 0; i < belief.size; ++i) {
 #pragma omp simd
-    for (std::size_t j = 0; j < Patch::capacity; ++j) {
+    for (std::size_t j = 0; j < CloudPatch::capacity; ++j) {
       const float r = std::sqrt((u[i] - u[j]) * (u[i] - u[j]) + (v[i] - v[j]) * (v[i] - v[j]));
       const float rest = r < 1 ? (1 - r) * (1 - r) : 0;
       belief.covariance[i][j] = constant + rest * rest * (1 + 4 * r);
@@ -79,15 +79,15 @@ Factor matched(float mean, float variance, float label) {
 
 }  // namespace
 
-bool lies_above(const Patch& patch, const Patch::Values& labels, const Stretch& stretch) {
+bool lies_above(const CloudPatch& patch, const CloudPatch::Values& labels, const Stretch& stretch) {
   constexpr int sweeps = 3;
   constexpr std::size_t most_samples = 28;
-  static_assert(most_samples < Patch::capacity);
+  static_assert(most_samples < CloudPatch::capacity);
   const std::size_t count = std::min(patch.size, most_samples);
   return vectorized([&] {
     Belief belief;
     start(belief, patch, count, stretch);
-    std::array<Factor, Patch::capacity> factors{};
+    std::array<Factor, CloudPatch::capacity> factors{};
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       for (std::size_t i = count; i-- > 0;) {
         const float variance = belief.covariance[i][i];

@@ -36,9 +36,9 @@ std::vector<std::size_t> weighted_in_spatial_order(const Points& points) {
   return order;
 }
 
-HeightScale scale_of(const std::vector<double>& heights) { return {median(heights), height_spread(heights)}; }
+CloudScale scale_of(const std::vector<double>& heights) { return {median(heights), height_spread(heights)}; }
 
-Points standardized(Points points, const HeightScale& heights) {
+Points standardized(Points points, const CloudScale& heights) {
   // Squares of the clamped heights stay finite.
   for (double& z : points.z) z = std::clamp((z - heights.offset) / heights.scale, -1e30, 1e30);
   const double typical = points.weights.empty() ? 1 : median(points.weights);
@@ -49,10 +49,10 @@ Points standardized(Points points, const HeightScale& heights) {
   return points;
 }
 
-double prominence(const Patch& patch) {
+double prominence(const CloudPatch& patch) {
   const std::size_t count = std::min<std::size_t>(patch.size - 1, 7);
   if (count == 0) return 0;
-  Patch::Values z = patch.z;
+  CloudPatch::Values z = patch.z;
   std::sort(z.begin() + 1, z.begin() + 1 + count);
   return z[0] - (z[1 + count / 2] + z[1 + (count - 1) / 2]) / 2;
 }
@@ -61,16 +61,16 @@ double prominence(const Patch& patch) {
 
 Cloud::Cloud(Points points) : points_(std::move(points)), index_(points_.sites()) {}
 
-Patch Cloud::around(double x, double y, std::size_t count) const {
+CloudPatch Cloud::around(double x, double y, std::size_t count) const {
   thread_local std::vector<Neighbor> found;
   index_.nearest(x, y, count, found);
-  std::array<std::uint32_t, Patch::capacity> members{};
+  std::array<std::uint32_t, CloudPatch::capacity> members{};
   for (std::size_t k = 0; k < found.size(); ++k) members[k] = static_cast<std::uint32_t>(found[k].index);
   return patch(x, y, std::span(members).first(found.size()));
 }
 
-Patch Cloud::patch(double x, double y, std::span<const std::uint32_t> members) const {
-  Patch result{.size = members.size(), .rim = static_cast<double>(members.size()) / std::numbers::pi};
+CloudPatch Cloud::patch(double x, double y, std::span<const std::uint32_t> members) const {
+  CloudPatch result{.size = members.size(), .rim = static_cast<double>(members.size()) / std::numbers::pi};
   const double dx = points_.x[members.back()] - x;
   const double dy = points_.y[members.back()] - y;
   result.unit = std::sqrt((dx * dx + dy * dy) / result.rim);
@@ -97,7 +97,7 @@ Survey::Survey(const Points& points)
   neighbors_.resize(size() * count);
   parallel_for(size(), grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      Patch patch = cloud_.around(cloud_.points().x[i], cloud_.points().y[i], count);
+      CloudPatch patch = cloud_.around(cloud_.points().x[i], cloud_.points().y[i], count);
       // Where sites repeat, the sample itself may come later, or not at all.
       const auto own = static_cast<std::size_t>(
           std::find(patch.index.begin(), patch.index.begin() + count - 1, i) - patch.index.begin());
@@ -113,7 +113,7 @@ Survey::Survey(const Points& points)
   scatter_ = std::max({robust_deviation(prominences_), 1e-3 * bulk, 1e-9});
 }
 
-void Survey::for_each(const std::function<void(std::size_t, const Patch&)>& visit) const {
+void Survey::for_each(const std::function<void(std::size_t, const CloudPatch&)>& visit) const {
   const std::size_t count = std::min(patch_size, size());
   parallel_for(size(), grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {

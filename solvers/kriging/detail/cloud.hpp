@@ -21,7 +21,7 @@ inline double bell(double t) {
 
 /// The samples nearest to a place, nearest first. Lengths are in units of the spacing there, so the same
 /// constants serve any density.
-struct Patch {
+struct CloudPatch {
   static constexpr std::size_t capacity = 32;
   /// One number for each sample.
   using Values = std::array<double, capacity>;
@@ -54,9 +54,9 @@ class Cloud {
 
   const Points& points() const { return points_; }
   std::size_t size() const { return points_.size(); }
-  Patch around(double x, double y, std::size_t count) const;
+  CloudPatch around(double x, double y, std::size_t count) const;
   /// The patch of these samples, the farthest last.
-  Patch patch(double x, double y, std::span<const std::uint32_t> members) const;
+  CloudPatch patch(double x, double y, std::span<const std::uint32_t> members) const;
 
  private:
   Points points_;
@@ -64,7 +64,7 @@ class Cloud {
 };
 
 /// height = offset + scale · z, where z is what a Cloud holds.
-struct HeightScale {
+struct CloudScale {
   double offset = 0;
   double scale = 1;
 };
@@ -80,10 +80,10 @@ class Survey {
 
   std::size_t size() const { return cloud_.size(); }
   const Points& points() const { return cloud_.points(); }
-  const HeightScale& heights() const { return heights_; }
+  const CloudScale& heights() const { return heights_; }
   /// Each sample's index among the points given.
   const std::vector<std::size_t>& origins() const { return origins_; }
-  /// Each sample's Patch::unit.
+  /// Each sample's CloudPatch::unit.
   const std::vector<double>& spacings() const { return spacings_; }
   /// Each sample's height over the median of its nearest neighbours.
   const std::vector<double>& prominences() const { return prominences_; }
@@ -91,11 +91,11 @@ class Survey {
   double scatter() const { return scatter_; }
 
   /// Visits each sample's patch, whose first member is that sample, in parallel.
-  void for_each(const std::function<void(std::size_t, const Patch&)>& visit) const;
+  void for_each(const std::function<void(std::size_t, const CloudPatch&)>& visit) const;
 
  private:
   std::vector<std::size_t> origins_;
-  HeightScale heights_;
+  CloudScale heights_;
   Cloud cloud_;
   std::vector<std::uint32_t> neighbors_;
   std::vector<double> spacings_;

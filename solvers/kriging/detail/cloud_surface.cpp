@@ -98,7 +98,7 @@ Estimate CloudSurface::at(Sites sites) const {
 }
 
 double CloudSurface::height(double x, double y) const {
-  const Patch patch = cloud_.around(x, y, setup_.patch_size);
+  const CloudPatch patch = cloud_.around(x, y, setup_.patch_size);
   double spacing = 0;
   double total = 0;
   for (std::size_t k = 0; k < patch.size; ++k) {
@@ -122,10 +122,10 @@ double CloudSurface::coarse_height(double x, double y, std::size_t level) const 
   std::call_once(cells.made, [&] {
     cells.cloud.emplace(cell_means(cloud_.points(), std::ldexp(finest_cell_, static_cast<int>(level))));
   });
-  const Patch patch = cells.cloud->around(x, y, Patch::capacity);
+  const CloudPatch patch = cells.cloud->around(x, y, CloudPatch::capacity);
   const double sample_noise =
       setup_.smoothing * std::pow(finest_cell_ / std::max(patch.unit, finest_cell_), 1.5);
-  Patch::Values noise{};
+  CloudPatch::Values noise{};
   for (std::size_t k = 0; k < patch.size; ++k) {
     noise[k] = 0.01 + sample_noise / cells.cloud->points().weights[patch.index[k]] + rim_noise(patch, k);
   }

@@ -50,7 +50,7 @@ inline double outlier_density(double scale) { return std::max(1.0, 1 / (200 * sc
 class CloudSurface : public Surface {
  public:
   /// The height from one patch, whose indices count the kept samples.
-  using Estimator = std::function<double(const Patch&)>;
+  using Estimator = std::function<double(const CloudPatch&)>;
 
   struct Setup {
     std::size_t patch_size = 0;
@@ -74,7 +74,7 @@ class CloudSurface : public Surface {
   double coarse_height(double x, double y, std::size_t level) const;
 
   Cloud cloud_;
-  HeightScale heights_;
+  CloudScale heights_;
   std::vector<double> spacings_;
   bool is_curve_;
   Setup setup_;

@@ -19,8 +19,8 @@ constexpr double suspicion = 1.5;
 constexpr int rounds = 4;
 
 /// Each sample's nearness to the centre, as a Gaussian of this deviation, times its trust.
-Patch::Values influence(const Patch& patch, const Trust& trust, double deviation) {
-  Patch::Values weights{};
+CloudPatch::Values influence(const CloudPatch& patch, const Trust& trust, double deviation) {
+  CloudPatch::Values weights{};
   const double rate = 0.5 / (deviation * deviation);
   for (std::size_t k = 0; k < patch.size; ++k)
     weights[k] = trust[patch.index[k]] * bell(rate * patch.squared[k]);
@@ -30,15 +30,15 @@ Patch::Values influence(const Patch& patch, const Trust& trust, double deviation
 
 /// Starts from whichever slope among the nearest samples' has the most support, which lets a steep slope
 /// spread along its surface.
-Facet refitted(const Patch& patch, const Facets& facets) {
+Facet refitted(const CloudPatch& patch, const Facets& facets) {
   constexpr std::size_t rivals = 6;
-  const Patch::Values weights = influence(patch, facets.trust, 1.5);
-  const Patch::Values strictness = facets.strictness(patch);
-  Patch::Values agreeing{};
+  const CloudPatch::Values weights = influence(patch, facets.trust, 1.5);
+  const CloudPatch::Values strictness = facets.strictness(patch);
+  CloudPatch::Values agreeing{};
   const auto support = [&](const Plane& plane) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (std::size_t k = 0; k < Patch::capacity; ++k) {
+    for (std::size_t k = 0; k < CloudPatch::capacity; ++k) {
       const double error = patch.z[k] - plane.at(patch.u[k], patch.v[k]);
       agreeing[k] = weights[k] * bell(error * error * strictness[k]);
       sum += agreeing[k];
@@ -63,7 +63,7 @@ Facet refitted(const Patch& patch, const Facets& facets) {
 }
 
 /// How much likelier the first sample's height is under its neighbours' facets than as an outlier.
-double likelihood_ratio(const Patch& patch, const Facets& facets) {
+double likelihood_ratio(const CloudPatch& patch, const Facets& facets) {
   double density = 0;
   double total = 0;
   const double scale = 1.4 * facets.tolerance;
@@ -77,9 +77,9 @@ double likelihood_ratio(const Patch& patch, const Facets& facets) {
 }
 
 /// The slope of what the facets leave unexplained around the first sample. High steps count for more.
-SlopeMoments step_direction(const Patch& patch, const Facets& facets) {
+SlopeMoments step_direction(const CloudPatch& patch, const Facets& facets) {
   const Facet& own = facets.planes[patch.index[0]];
-  Patch::Values jumps{};
+  CloudPatch::Values jumps{};
   for (std::size_t k = 0; k < patch.size; ++k) {
     const Facet& other = facets.planes[patch.index[k]];
     const double rise =
@@ -93,9 +93,9 @@ SlopeMoments step_direction(const Patch& patch, const Facets& facets) {
 
 }  // namespace
 
-Patch::Values Facets::strictness(const Patch& patch) const {
-  Patch::Values values;
-  for (std::size_t k = 0; k < Patch::capacity; ++k)
+CloudPatch::Values Facets::strictness(const CloudPatch& patch) const {
+  CloudPatch::Values values;
+  for (std::size_t k = 0; k < CloudPatch::capacity; ++k)
     values[k] = 0.5 / (tolerance * tolerance * (1 + variance_growth * patch.squared[k]));
   return values;
 }
@@ -111,15 +111,16 @@ Facets find_facets(const Survey& survey, double tolerance) {
   std::vector<Facet> planes(count);
   std::vector<double> ratios(count);
   for (int round = 0; round < rounds; ++round) {
-    survey.for_each([&](std::size_t i, const Patch& patch) {
+    survey.for_each([&](std::size_t i, const CloudPatch& patch) {
       planes[i] = vectorized([&] { return refitted(patch, facets); });
     });
     facets.planes.swap(planes);
-    survey.for_each([&](std::size_t i, const Patch& patch) { ratios[i] = likelihood_ratio(patch, facets); });
+    survey.for_each(
+        [&](std::size_t i, const CloudPatch& patch) { ratios[i] = likelihood_ratio(patch, facets); });
     facets.trust.update(ratios);
   }
   survey.for_each(
-      [&](std::size_t i, const Patch& patch) { facets.steps[i] = step_direction(patch, facets); });
+      [&](std::size_t i, const CloudPatch& patch) { facets.steps[i] = step_direction(patch, facets); });
   facets.steps = diffused(survey, diffused(survey, facets.steps));
   return facets;
 }

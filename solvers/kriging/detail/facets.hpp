@@ -14,7 +14,7 @@ struct Facet {
   double slope_y = 0;
 
   /// Its height at the centre of a patch in which the sample is number k.
-  double at_centre(const Patch& patch, std::size_t k) const {
+  double at_centre(const CloudPatch& patch, std::size_t k) const {
     return height - patch.unit * (slope_x * patch.u[k] + slope_y * patch.v[k]);
   }
 };
@@ -29,7 +29,7 @@ struct Facets {
   std::vector<SlopeMoments> steps;
 
   /// For each sample k of a patch, 1 / (2 σ²), where σ grows from the tolerance with the distance.
-  Patch::Values strictness(const Patch& patch) const;
+  CloudPatch::Values strictness(const CloudPatch& patch) const;
 };
 
 /// Alternates between fitting each sample's facet to the neighbours that agree with it, and trusting a sample

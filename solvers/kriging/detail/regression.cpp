@@ -16,7 +16,7 @@ constexpr double free_tilt = 1e4;
 /// covariances with the centre's height and with its two slopes.
 struct System {
   static constexpr std::size_t extra = 4;
-  static constexpr std::size_t stride = Patch::capacity + lanes;
+  static constexpr std::size_t stride = CloudPatch::capacity + lanes;
   using Row = std::array<double, stride>;
 
   std::size_t size = 0;
@@ -24,7 +24,7 @@ struct System {
   alignas(64) Row v{};
   alignas(64) Row z;
   alignas(64) Row noise;
-  alignas(64) std::array<Row, Patch::capacity> rows;
+  alignas(64) std::array<Row, CloudPatch::capacity> rows;
 };
 
 /// The generalized covariance of a squared distance, for a power of Halves / 2.
@@ -45,7 +45,7 @@ void assemble(System& system, double tilt) {
   alignas(64) System::Row centre;
   alignas(64) System::Row slope;
 #pragma omp simd
-  for (std::size_t j = 0; j < Patch::capacity; ++j) {
+  for (std::size_t j = 0; j < CloudPatch::capacity; ++j) {
     const double squared = system.u[j] * system.u[j] + system.v[j] * system.v[j];
     centre[j] = level_variance + kernel<Halves>(squared);
     slope[j] = tilt - Halves / 2.0 * kernel<Halves>(squared + rounding) / (squared + rounding);
@@ -99,7 +99,7 @@ Posterior eliminate(System& system) {
 
 }  // namespace
 
-Plane fit_plane(const Patch& patch, const Patch::Values& heights, const Patch::Values& weights,
+Plane fit_plane(const CloudPatch& patch, const CloudPatch::Values& heights, const CloudPatch::Values& weights,
                 double ridge) {
   double total = 0;
   double u = 0;
@@ -136,7 +136,7 @@ Plane fit_plane(const Patch& patch, const Patch::Values& heights, const Patch::V
   return {z / total - slope_u * mean_u - slope_v * mean_v, slope_u, slope_v};
 }
 
-Posterior krige(const Patch& patch, const Patch::Values& noise, const Prior& prior) {
+Posterior krige(const CloudPatch& patch, const CloudPatch::Values& noise, const Prior& prior) {
   System system;
   double level = patch.z[0];
   for (std::size_t k = 0; k < patch.size; ++k) {

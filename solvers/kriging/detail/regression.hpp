@@ -8,7 +8,7 @@ namespace scarp::detail::kriging {
 /// A sample with this noise variance or more is left out.
 constexpr double useless_noise = 1e6;
 
-/// A height and its slopes per Patch::unit, at the patch's centre.
+/// A height and its slopes per CloudPatch::unit, at the patch's centre.
 struct Plane {
   double height = 0;
   double slope_u = 0;
@@ -19,7 +19,8 @@ struct Plane {
 
 /// The weighted least-squares plane, with `ridge` times its squared slopes added to the sum of squares.
 /// The weights must not all be zero.
-Plane fit_plane(const Patch& patch, const Patch::Values& heights, const Patch::Values& weights, double ridge);
+Plane fit_plane(const CloudPatch& patch, const CloudPatch::Values& heights, const CloudPatch::Values& weights,
+                double ridge);
 
 /// The covariance of a surface: ±|stretch · offset|^power, any constant, and slopes of variance `tilt`.
 struct Prior {
@@ -35,10 +36,10 @@ struct Posterior {
 };
 
 /// Gaussian process regression at the patch's centre, given each sample's noise variance.
-Posterior krige(const Patch& patch, const Patch::Values& noise, const Prior& prior);
+Posterior krige(const CloudPatch& patch, const CloudPatch::Values& noise, const Prior& prior);
 
 /// Extra noise that fades a sample out towards the rim, which keeps the surface continuous.
-inline double rim_noise(const Patch& patch, std::size_t k) {
+inline double rim_noise(const CloudPatch& patch, std::size_t k) {
   const double share = patch.squared[k] / patch.rim;
   return 0.05 * share * share * share * share / (1.001 - share);
 }

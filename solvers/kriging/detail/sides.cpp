@@ -12,9 +12,9 @@ constexpr double least_minority = 0.01;
 
 }  // namespace
 
-Sides::Sides(const Patch& patch, const Facets& facets, const std::vector<std::size_t>& samples)
+Sides::Sides(const CloudPatch& patch, const Facets& facets, const std::vector<std::size_t>& samples)
     : patch_(patch), facets_(facets), end_(patch.size) {
-  Patch renumbered = patch;
+  CloudPatch renumbered = patch;
   for (std::size_t k = 0; k < patch.size; ++k) {
     const std::size_t i = samples[patch.index[k]];
     renumbered.index[k] = static_cast<std::uint32_t>(i);
@@ -30,7 +30,7 @@ Sides::Sides(const Patch& patch, const Facets& facets, const std::vector<std::si
 
 double Sides::median_level() {
   while (const std::size_t step = clearest_step()) {
-    Patch::Values labels{};
+    CloudPatch::Values labels{};
     for (std::size_t rank = 0; rank < patch_.size; ++rank)
       labels[order_[rank]] = (rank < step ? -1 : 1) * trust_[order_[rank]];
     (lies_above(patch_, labels, stretch_) ? begin_ : end_) = step;
@@ -41,11 +41,11 @@ double Sides::median_level() {
   return levels_[order_[rank]];
 }
 
-Patch::Values Sides::membership(double level) const {
+CloudPatch::Values Sides::membership(double level) const {
   // A sample belongs if its facet leads to the level, and if it lies on the plane of those whose facets do.
-  const Patch::Values strictness = facets_.strictness(patch_);
-  Patch::Values shares{};
-  Patch::Values weights{};
+  const CloudPatch::Values strictness = facets_.strictness(patch_);
+  CloudPatch::Values shares{};
+  CloudPatch::Values weights{};
   for (std::size_t k = 0; k < patch_.size; ++k) {
     shares[k] = trust_[k] * bell(2 * strictness[k] * (levels_[k] - level) * (levels_[k] - level));
     weights[k] = shares[k] * bell(0.22 * patch_.squared[k]);

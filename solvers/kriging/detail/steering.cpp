@@ -10,7 +10,7 @@ SlopeMoments SlopeMoments::of(double weight, double slope_x, double slope_y) {
   return {weight, wx, wy, wx * slope_x, wx * slope_y, wy * slope_y};
 }
 
-SlopeMoments SlopeMoments::over(const Patch& patch, const std::vector<SlopeMoments>& each) {
+SlopeMoments SlopeMoments::over(const CloudPatch& patch, const std::vector<SlopeMoments>& each) {
   double total = 0;
   for (std::size_t k = 0; k < patch.size; ++k) total += patch.taper(k);
   const double per_total = 1 / total;
@@ -49,7 +49,8 @@ Stretch SlopeMoments::stretch(const Steering& steering) const {
 
 std::vector<SlopeMoments> diffused(const Survey& survey, const std::vector<SlopeMoments>& each) {
   std::vector<SlopeMoments> result(each.size());
-  survey.for_each([&](std::size_t i, const Patch& patch) { result[i] = SlopeMoments::over(patch, each); });
+  survey.for_each(
+      [&](std::size_t i, const CloudPatch& patch) { result[i] = SlopeMoments::over(patch, each); });
   return result;
 }
 

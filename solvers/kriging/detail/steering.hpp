@@ -37,7 +37,7 @@ struct SlopeMoments {
 
   static SlopeMoments of(double weight, double slope_x, double slope_y);
   /// The tapered mean over a patch of each sample's moments.
-  static SlopeMoments over(const Patch& patch, const std::vector<SlopeMoments>& each);
+  static SlopeMoments over(const CloudPatch& patch, const std::vector<SlopeMoments>& each);
 
   /// The total variance of the slopes.
   double variance() const;
