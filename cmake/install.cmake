@@ -16,7 +16,7 @@ install(TARGETS scarp scarp_program ${scarp_libraries} EXPORT scarp)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/scarp)
 include(CMakePackageConfigHelpers)
-write_basic_package_version_file(scarp-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(scarp-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT scarp NAMESPACE scarp:: FILE scarp-targets.cmake DESTINATION ${package_folder})
 install(FILES cmake/scarp-config.cmake ${PROJECT_BINARY_DIR}/scarp-config-version.cmake
         DESTINATION ${package_folder})
