@@ -6,6 +6,10 @@
 
 #include "scarp/operators/detail/aligned_vector.hpp"
 
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+
 #ifdef __GLIBC__
 #include <malloc.h>
 
@@ -15,7 +19,7 @@ namespace {
 }
 #endif
 
-#ifndef __SANITIZE_ADDRESS__
+#if !defined(__SANITIZE_ADDRESS__) && !__has_feature(address_sanitizer)
 void* operator new(std::size_t bytes) {
   if (bytes >= scarp::detail::large_block) return scarp::detail::allocate_aligned(bytes);
   if (void* block = std::malloc(bytes > 0 ? bytes : 1)) return block;
