@@ -22,7 +22,7 @@ std::vector<double> heights_of(const Points& points, const std::string& method) 
 }  // namespace
 
 TEST_CASE("kriging on a line gives the broken line for power 1 and the natural spline for power 3") {
-  const detail::kriging::Patch patch{.size = 3, .u = {-0.5, 0.5, 1.5}, .z = {0, 1, 0}};
+  const detail::kriging::CloudPatch patch{.size = 3, .u = {-0.5, 0.5, 1.5}, .z = {0, 1, 0}};
   const auto broken = krige(patch, {}, {.power = 1});
   CHECK(relative_error(broken.plane.height, 0.5) < 1e-5);
   CHECK(relative_error(broken.variance, 0.5) < 1e-5);  // a Brownian bridge of rate 2
