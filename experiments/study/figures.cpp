@@ -102,15 +102,21 @@ Figure metric_figure(const StudyResults& results, std::string_view metric) {
         panel.x.categories.push_back(
             corruption.corruption ? detail::full_name(corruption.label, corruption.swept) : "");
       for (const Trial& trial : results.shown(d, c)) {
-        add_point(panel, {.label = detail::shown_name(study.methods[trial.method]), .mark = is_bars ? Mark::bars : Mark::line_points, .color = color_of(results, trial.method)}, x, results.mean(trial, metric));
+        add_point(panel,
+                  {.label = detail::shown_name(study.methods[trial.method]),
+                   .mark = is_bars ? Mark::bars : Mark::line_points,
+                   .color = color_of(results, trial.method)},
+                  x, results.mean(trial, metric));
       }
     }
   }
   return with_scales(std::move(figure), metric);
 }
 
-Figure sweep_figure(const StudyResults& results, std::string_view metric) { const Study& study = results.study;
- const bool has_grid_sweep = std::any_of(study.methods.begin(), study.methods.end(), [](const StudyMethod& m) { return m.swept.entries().size() > 1; });
+Figure sweep_figure(const StudyResults& results, std::string_view metric) {
+  const Study& study = results.study;
+  const bool has_grid_sweep = std::any_of(study.methods.begin(), study.methods.end(),
+                                          [](const StudyMethod& m) { return m.swept.entries().size() > 1; });
   Figure figure;
   for (std::size_t d = 0; d < study.data.size(); ++d) {
     for (std::size_t c = 0; c < study.corruptions.size(); ++c) {
@@ -119,10 +125,12 @@ Figure sweep_figure(const StudyResults& results, std::string_view metric) { cons
           study.corruptions.size() > 1 ? detail::full_name(corruption.label, corruption.swept) : "";
       for (std::size_t m = 0; m < study.methods.size(); ++m) {
         const StudyMethod& method = study.methods[m];
- // Two swept parameters make several lines of one method, which need colours of their own.
- const std::optional<int> color = has_grid_sweep ? std::nullopt : std::optional(color_of(results, m));
- for (const Position& position : positions(method.label, method.swept)) {
-          add_point(panel_for(figure, {study.data[d].label, setting}, position.axis), {.label = position.line, .mark = Mark::line_points, .color = color}, position.at, results.mean({d, c, m}, metric));
+        // Two swept parameters make several lines of one method, which need colours of their own.
+        const std::optional<int> color = has_grid_sweep ? std::nullopt : std::optional(color_of(results, m));
+        for (const Position& position : positions(method.label, method.swept)) {
+          add_point(panel_for(figure, {study.data[d].label, setting}, position.axis),
+                    {.label = position.line, .mark = Mark::line_points, .color = color}, position.at,
+                    results.mean({d, c, m}, metric));
         }
       }
     }

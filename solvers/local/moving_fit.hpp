@@ -66,9 +66,9 @@ class MovingSurface : public Surface {
 
   Estimate at(Sites sites) const override;
   Estimate on(const Grid& grid) const override;
-  /// With a rule, and windows at the points' own sites, an outlier is a point that no window kept (TrMTLS apart); or one
-  /// whose residual is over 3.5 robust standard deviations and that most windows, weighted by the kernel,
-  /// distrusted.
+  /// With a rule, and windows at the points' own sites, an outlier is a point that no window kept (TrMTLS
+  /// apart); or one whose residual is over 3.5 robust standard deviations and that most windows, weighted by
+  /// the kernel, distrusted.
   Residuals residuals(const Points& points) const override;
 
   /// What the rule does in the windows at these sites.

@@ -71,7 +71,8 @@ Figure surfaces(const Comparison& comparison, const Finishers& finishers) {
 
 Figure stacked() { return {.columns = 1, .panel_width = 6.5, .panel_height = 1.8}; }
 
-Figure curves(const Comparison& comparison, const Finishers& finishers) { Figure figure = stacked();
+Figure curves(const Comparison& comparison, const Finishers& finishers) {
+  Figure figure = stacked();
   for (const auto& [contender, color] : finishers) {
     Panel& panel = figure.panels.emplace_back(
         fit_panel(contender->surface, comparison.data.points, {}, contender->label));
@@ -80,7 +81,8 @@ Figure curves(const Comparison& comparison, const Finishers& finishers) { Figure
     if (!comparison.truth) continue;
     const Points& truth = comparison.truth->points;
     const Mark mark = std::is_sorted(truth.x.begin(), truth.x.end()) ? Mark::dashed : Mark::dots;
-    panel.series.insert(panel.series.end() - 1, {.label = "truth", .x = truth.x, .y = truth.z, .mark = mark, .color = Series::black});
+    panel.series.insert(panel.series.end() - 1,
+                        {.label = "truth", .x = truth.x, .y = truth.z, .mark = mark, .color = Series::black});
   }
   return figure;
 }
@@ -208,9 +210,9 @@ bool write_comparison(const std::filesystem::path& folder, const Comparison& com
              : "Prediction minus held-out measurement, on one scale that holds 90% of the errors or more.");
     if (!grid.is_curve()) {
       Figure sections = stacked();
- sections.panels = {cross_section(comparison, finishers, true), cross_section(comparison, finishers, false)};
- draw("Cross-sections", "sections", sections,
-           "Through the middle of the grid.");
+      sections.panels = {cross_section(comparison, finishers, true),
+                         cross_section(comparison, finishers, false)};
+      draw("Cross-sections", "sections", sections, "Through the middle of the grid.");
     }
     draw("Convergence", "convergence", convergence(finishers),
          "Each iterative method against its own last objective, in a separate fit with its chosen values.");

@@ -23,7 +23,7 @@ Score::Score(const Points& held_out) : heights_(held_out.z), spread_(height_spre
 
 double Score::operator()(std::span<const double> predictions) const {
   double score = 0;
-  
+
   for (std::size_t i = 0; i < heights_.size(); ++i) {
     const double error = std::abs(heights_[i] - predictions[i]);
     const double levelled = std::isnan(error) ? 2 * spread_ : (2 - spread_ / error) * spread_;
