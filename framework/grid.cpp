@@ -69,10 +69,18 @@ std::optional<Grid> lattice_of(const Points& points, const Region& region) {
 
 Region Region::bounding(Sites sites) {
   if (sites.size() == 0) throw InputError("there are no points");
-  const auto [x0, x1] = std::minmax_element(sites.x.begin(), sites.x.end());
-  if (sites.is_curve()) return {*x0, *x1};
-  const auto [y0, y1] = std::minmax_element(sites.y.begin(), sites.y.end());
-  return {*x0, *x1, *y0, *y1};
+  const auto ends = [](std::span<const double> values) {  // without branches, unlike std::minmax_element
+    double low = values.empty() ? 0 : values[0];
+    double high = low;
+    for (const double value : values) {
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
+    return std::pair(low, high);
+  };
+  const auto [x0, x1] = ends(sites.x);
+  const auto [y0, y1] = ends(sites.y);
+  return {x0, x1, y0, y1};
 }
 
 bool Axis::contains(double coordinate) const {

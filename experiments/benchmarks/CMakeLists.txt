@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(scarp_benchmark ${sources})
+add_executable(scarp_benchmark ${sources} ../cli/large_pages.cpp)
 target_link_libraries(scarp_benchmark PRIVATE scarp::scarp fmt::fmt)
 target_compile_definitions(scarp_benchmark PRIVATE SCARP_PROGRAM="$<TARGET_FILE:scarp_program>")
 add_dependencies(scarp_benchmark scarp_program)

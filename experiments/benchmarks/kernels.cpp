@@ -41,20 +41,23 @@ double seconds_per_iteration(const Bench& bench, const Objective& objective) {
 }  // namespace
 
 Table vector_paths(const Bench& bench) {
-  Table table{"Each vector path: milliseconds, and the speed-up over scalar code",
+  Table table{"Each vector path: milliseconds, and the speed-up over the first",
               {"path", "l1 + 0.3*framelet, an iteration on 513²", "speed-up", "mtls(radius=3.2) on 513²",
                "speed-up"}};
   const Grid grid = unit_cells(513, 513);
   const Objective objective = l1(sample(grid, random_samples(grid, 25000, 0.01))) + 0.3 * framelet(grid);
   const Fit local = fit(random_samples(grid, 262144, 0.01), "mtls(radius=3.2)");
-  std::vector<double> scalar;
+  double first_global = NAN;
+  double first_moving = NAN;
   for (const VectorPath path : available_vector_paths()) {
     set_vector_path(path);
     const double global = seconds_per_iteration(bench, objective);
-    const double moving = bench.time([&] { local.surface->on(grid); });
-    if (scalar.empty()) scalar = {global, moving};
-    table.rows.push_back(
-        {std::string(to_string(path)), 1e3 * global, scalar[0] / global, 1e3 * moving, scalar[1] / moving});
+    // The local engine is written in vector types, so it has no scalar form.
+    const double moving = path == VectorPath::scalar ? NAN : bench.time([&] { local.surface->on(grid); });
+    if (std::isnan(first_global)) first_global = global;
+    if (std::isnan(first_moving)) first_moving = moving;
+    table.rows.push_back({std::string(to_string(path)), 1e3 * global, first_global / global, 1e3 * moving,
+                          first_moving / moving});
   }
   return table;
 }

@@ -79,6 +79,7 @@ void chambolle(const Bench& bench, Table& table) {
   Points denoised = grid.nodes();
   const Result theirs = run_script(
       bench,
+      "env MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=134217728 "  // as scarp has
       "/usr/bin/python3 -c \"import numpy, time; from skimage.restoration import denoise_tv_chambolle as tv; "
       "z = numpy.load('noisy.npy'); t = time.perf_counter(); u = tv(z, weight=0.1, eps=0, max_num_iter=200); "
       "print(time.perf_counter() - t); u.tofile('theirs.bin')\"",
@@ -131,10 +132,13 @@ void lowess(const Bench& bench, Table& table) {
                  "100/nrow(p), delta = 0); "
                  "cat(as.numeric(Sys.time() - t, units = \"secs\")); writeBin(s$y, \"theirs.bin\")'",
                  grid, smoothed);
-  const double seconds = bench.time(
-      [&] { smoothed.z = fit(points, "trmtls(neighbors=100)").surface->at(points.sites()).heights; });
-  add_row(table, "trmtls(neighbors=100), a curve of 100000 points", "R lowess",
-          {seconds, NAN, mean_error(grid, smoothed)}, theirs, 1);
+  // MTLS squares its kernel, so it takes more samples to smooth as much.
+  for (const std::string method : {"trmtls(neighbors=100)", "trmtls(neighbors=130, kernel=tricube)"}) {
+    const double seconds =
+        bench.time([&] { smoothed.z = fit(points, method).surface->at(points.sites()).heights; });
+    add_row(table, method + ", a curve of 100000 points", "R lowess",
+            {seconds, NAN, mean_error(grid, smoothed)}, theirs, 1);
+  }
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/framework/grid.hpp"
 #include "scarp/framework/parallel.hpp"
 #include "scarp/framework/random.hpp"
 
@@ -83,14 +84,15 @@ Bands::Bands(Sites sites) : is_curve_(sites.is_curve()) {
   x_.resize(count);
   y_.resize(count);
   order_.resize(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t position = starts[band_of[i]]++;
-    x_[position] = sites.x[i];
-    y_[position] = is_curve_ ? 0 : sites.y[i];
-    order_[position] = i;
-  }
+  for (std::size_t i = 0; i < count; ++i) order_[starts[band_of[i]]++] = i;
   cell_starts_.assign(count + 1, count);
-  parallel_for(bands_.size(), 1, [&](std::size_t band, std::size_t) { sort_band(bands_[band]); });
+  parallel_for(bands_.size(), 1, [&](std::size_t band, std::size_t) {
+    for (std::size_t i = bands_[band].begin; i < bands_[band].end; ++i) {
+      x_[i] = sites.x[order_[i]];
+      y_[i] = is_curve_ ? 0 : sites.y[order_[i]];
+    }
+    sort_band(bands_[band]);
+  });
 }
 
 // A counting sort by cell, then a sort of each cell.
@@ -101,9 +103,8 @@ void Bands::sort_band(Band& band) {
     std::uint32_t index;
   };
   const std::size_t count = band.end - band.begin;
-  const auto [x0, x1] = std::minmax_element(x_.data() + band.begin, x_.data() + band.end);
-  const auto [y0, y1] = std::minmax_element(y_.data() + band.begin, y_.data() + band.end);
-  band = {band.begin, band.end, *y0, *y1, *x0, *x1 > *x0 ? static_cast<double>(count) / (*x1 - *x0) : 0};
+  const auto [x0, x1, y0, y1] = Region::bounding({{&x_[band.begin], count}, {&y_[band.begin], count}});
+  band = {band.begin, band.end, y0, y1, x0, x1 > x0 ? static_cast<double>(count) / (x1 - x0) : 0};
 
   std::vector<std::uint32_t> next(count + 1);
   for (std::size_t i = band.begin; i < band.end; ++i) ++next[band.cell_of(x_[i]) - band.begin + 1];

@@ -8,6 +8,7 @@
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/parallel.hpp"
 #include "scarp/operators/detail/axis_basis.hpp"
+#include "scarp/operators/detail/combine.hpp"
 #include "scarp/operators/detail/strip_operator.hpp"
 
 namespace scarp::detail {
@@ -49,6 +50,11 @@ class LatticeSampling final : public StripOperator {
         if constexpr (OrderY > 1) t_y_[k] = along_y(sites.y[order_[k]]).t;
       }
     });
+    complete_ = OrderX == 1 && sites.size() == lattice.size();
+    for (std::size_t j = 0; complete_ && j < lattice.ny; ++j) {
+      complete_ = starts_[j] == j * lattice.nx;
+      for (std::size_t i = 0; complete_ && i < lattice.nx; ++i) complete_ = cell_x_[starts_[j] + i] == i;
+    }
   }
 
   std::size_t columns() const override { return lattice_.size(); }
@@ -60,6 +66,10 @@ class LatticeSampling final : public StripOperator {
   bool has_rows() const override { return true; }
 
   void apply_strip(std::size_t j, const double* u, Groups out) const override {
+    if (complete_) {
+      std::copy_n(u + starts_[j], out.count, out.data);
+      return;
+    }
     for (std::size_t i = 0, first = starts_[j]; i < out.count; ++i) {
       double sum = 0;
       for_each_entry(j, first + i, [&](std::size_t column, double value) { sum += value * u[column]; });
@@ -68,6 +78,10 @@ class LatticeSampling final : public StripOperator {
   }
 
   void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
+    if (complete_) {
+      return combine<double>(std::array<Tap<double>, 2>{{{out + starts_[j], 1}, {v.data, 1}}},
+                             out + starts_[j], v.count);
+    }
     for (std::size_t i = 0, first = starts_[j]; i < v.count; ++i) {
       for_each_entry(j, first + i, [out, entry = v.data[i]](std::size_t column, double value) {
         out[column] += value * entry;
@@ -106,6 +120,8 @@ class LatticeSampling final : public StripOperator {
   std::vector<std::uint32_t> cell_x_;
   std::vector<double> t_x_;
   std::vector<double> t_y_;
+  /// Whether each strip is its row of nodes, in order, as in a scan without holes.
+  bool complete_ = false;
   /// The inverse of order_, which only row() needs.
   mutable std::vector<std::uint32_t> rank_;
   mutable std::once_flag ranked_;

@@ -84,7 +84,7 @@ std::vector<double> BregmanIteration::scales() const {
 // A few multigrid cycles build a smooth fit from the coarsest grid up, gaps included. Wild values are clipped
 // first: the iteration would have to walk back from them in steps of weight/ρ.
 void BregmanIteration::start_from_least_squares() {
-  constexpr int cycles = 3;
+  constexpr int cycles = 2;
   LeastSquaresIteration smooth(objective_, sweep_, majorant_.get(), first_scales_, u_);
   smooth.restart([&](const Piece& piece) {
     if (!terms_[piece.term].is_split()) return;

@@ -117,6 +117,11 @@ TEST_CASE("sampling evaluates the surface, point by point in the points' order")
     CHECK(max_difference((*sample(space, points).op)(u), BasisSurface(space, u).at(points.sites()).heights) <
           1e-13);
   }
+  const Grid grid = unit_grid(7, 5);
+  const Points nodes = grid.nodes(gaussian_vector(grid.size()));
+  for (const Points& order : {nodes, nodes.subset(Random(1).permutation(grid.size()))}) {
+    CHECK((*sample(grid, order).op)(nodes.z) == order.z);
+  }
   CHECK(mentions(refusal([] { sample(unit_grid(3), {.x = {2}, .z = {0}}); }), "outside"));
 }
 
