@@ -85,7 +85,8 @@ Bands::Bands(Sites sites) : is_curve_(sites.is_curve()) {
   y_.resize(count);
   order_.resize(count);
   for (std::size_t i = 0; i < count; ++i) order_[starts[band_of[i]]++] = i;
-  cell_starts_.assign(count + 1, count);
+  cell_starts_.resize(count + 1);
+  cell_starts_.back() = count;
   parallel_for(bands_.size(), 1, [&](std::size_t band, std::size_t) {
     for (std::size_t i = bands_[band].begin; i < bands_[band].end; ++i) {
       x_[i] = sites.x[order_[i]];

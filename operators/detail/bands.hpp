@@ -4,9 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "scarp/framework/points.hpp"
+#include "scarp/operators/detail/aligned_vector.hpp"
 
 namespace scarp::detail {
 
@@ -19,8 +21,8 @@ class Bands {
 
   bool is_curve() const { return is_curve_; }
   std::size_t size() const { return x_.size(); }
-  const std::vector<double>& x() const { return x_; }
-  const std::vector<double>& y() const { return y_; }
+  std::span<const double> x() const { return x_; }
+  std::span<const double> y() const { return y_; }
   /// The index, among the given sites, of the one at each position.
   const std::vector<std::uint32_t>& order() const { return order_; }
 
@@ -118,10 +120,10 @@ class Bands {
 
   bool is_curve_;
   std::vector<Band> bands_;
-  std::vector<double> x_;
-  std::vector<double> y_;
+  AlignedVector<double> x_;
+  AlignedVector<double> y_;
   std::vector<std::uint32_t> order_;
-  std::vector<std::uint32_t> cell_starts_;
+  AlignedVector<std::uint32_t> cell_starts_;
 };
 
 }  // namespace scarp::detail

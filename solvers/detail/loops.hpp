@@ -11,7 +11,7 @@
 
 namespace scarp::detail {
 
-inline constexpr std::size_t entries_per_task = 16384;
+inline constexpr std::size_t entries_per_task = 4096;
 
 template <class Body>
 void simd_each(std::size_t begin, std::size_t end, Body body) {

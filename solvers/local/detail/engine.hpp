@@ -45,8 +45,8 @@ class Engine {
   std::size_t point_count_;
   Bands bands_;
   /// These three are in the bands' order.
-  std::vector<std::size_t> indices_;
-  std::vector<double> heights_;
+  AlignedVector<std::size_t> indices_;
+  AlignedVector<double> heights_;
   std::vector<double> weights_;
   std::vector<Covariance> covariances_;
 };

@@ -16,7 +16,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// On a curve the nearest sites are consecutive: bisect for the first of them.
 double distance_along_curve(const Bands& bands, double x, std::size_t count) {
-  const std::vector<double>& sites = bands.x();
+  const auto sites = bands.x();
   const std::size_t middle = bands.first_from(x);
   std::size_t first = middle - std::min(middle, count);
   for (std::size_t last = std::min(middle, sites.size() - count); first < last;) {
