@@ -37,4 +37,9 @@ class StencilOperator final : public StripOperator {
   RowKernel<double> kernel_;
 };
 
+/// Null if the operator is of another kind.
+inline const StencilOperator* as_stencil(const LinearOperator& op) {
+  return dynamic_cast<const StencilOperator*>(&op);
+}
+
 }  // namespace scarp::detail

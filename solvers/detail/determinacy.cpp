@@ -16,10 +16,6 @@ namespace {
 
 using Terms = std::vector<const Term*>;
 
-const StencilOperator* as_stencil(const Term* term) {
-  return dynamic_cast<const StencilOperator*>(term->residual.op.get());
-}
-
 /// Calls use(row) on every stride-th row that has a weight, until it returns false.
 template <class Use>
 void for_each_row(const Term& term, std::size_t stride, Use use) {
@@ -43,8 +39,8 @@ void require_touched(const Space& space, const Terms& terms) {
   std::vector<char> touched(space.size());
   const auto untouched = [&] { return std::count(touched.begin(), touched.end(), 0); };
   for (const Term* term : terms) {
-    if (as_stencil(term) == nullptr) continue;
-    for (const Product& product : as_stencil(term)->products()) {
+    if (as_stencil(*term->residual.op) == nullptr) continue;
+    for (const Product& product : as_stencil(*term->residual.op)->products()) {
       const std::vector<char> x = touched_columns(product.x);
       const std::vector<char> y = touched_columns(product.y);
       for (std::size_t j = 0; j < y.size() && product.from == 0; ++j) {
@@ -55,7 +51,7 @@ void require_touched(const Space& space, const Terms& terms) {
     }
   }
   for (const Term* term : terms) {
-    if (as_stencil(term) != nullptr) continue;
+    if (as_stencil(*term->residual.op) != nullptr) continue;
     for_each_row(*term, 1, [&](const SparseRow& row) {
       for (std::size_t k = 0; k < row.columns.size(); ++k) {
         if (row.values[k] != 0 && row.columns[k] < touched.size()) touched[row.columns[k]] = 1;
@@ -154,7 +150,7 @@ void require_polynomials_seen(const Objective& objective, const Terms& terms) {
   for (const bool every_row : {false, true}) {
     for (const Term* term : terms) {
       const std::size_t wanted = every_row ? 20000 : 61;
-      const bool skips = !every_row || as_stencil(term) != nullptr;
+      const bool skips = !every_row || as_stencil(*term->residual.op) != nullptr;
       for_each_row(*term, skips ? term->residual.op->rows() / wanted | 1U : 1, [&](const SparseRow& row) {
         seen.offer(polynomials.seen_by(row));
         return seen.rank() < polynomials.count();
@@ -195,8 +191,9 @@ void require_determined(const Objective& objective) {
     terms.push_back(&term);
   }
   require_touched(objective.space(), terms);
-  if (std::all_of(terms.begin(), terms.end(),
-                  [](const Term* term) { return term->residual.offset && !as_stencil(term); })) {
+  if (std::all_of(terms.begin(), terms.end(), [](const Term* term) {
+        return term->residual.offset && !as_stencil(*term->residual.op);
+      })) {
     return require_full_rank(terms, objective.unknowns());
   }
   require_polynomials_seen(objective, terms);

@@ -12,10 +12,6 @@
 namespace scarp::detail {
 namespace {
 
-const StencilOperator* as_stencil(const Term& term) {
-  return dynamic_cast<const StencilOperator*>(term.residual.op.get());
-}
-
 std::span<const double> gram_weights(const Term& term) {
   return term.penalty->quadratic() && term.residual.weights ? *term.residual.weights
                                                             : std::span<const double>();
@@ -46,7 +42,7 @@ std::vector<double> diagonal_bound(const Term& term) {
   const LinearOperator& k = *term.residual.op;
   const auto weights = gram_weights(term);
   if (!k.has_rows()) return std::vector(k.columns(), largest_weight(term) * squared_norm_bound(k));
-  if (dynamic_cast<const StripOperator*>(&k) != nullptr && as_stencil(term) == nullptr) {
+  if (dynamic_cast<const StripOperator*>(&k) != nullptr && as_stencil(*term.residual.op) == nullptr) {
     // Sampling: its rows are positive and add up to 1.
     return weights.empty() ? k.adjoint(std::vector(k.rows(), 1.0)) : k.adjoint(weights);
   }
@@ -109,7 +105,7 @@ class MultigridMajorant final : public Majorant {
         height_(height) {
     for (const Term& term : objective.terms()) {
       Part& part = parts_.emplace_back();
-      if (const StencilOperator* stencil = as_stencil(term)) {
+      if (const StencilOperator* stencil = as_stencil(*term.residual.op)) {
         part.stencil = gram(stencil->products());
         for (Product& product : part.stencil) product.x = product.x.scaled(largest_weight(term));
       } else {
@@ -191,8 +187,8 @@ bool affords_factorization(const Objective& objective) {
   constexpr std::size_t widest_reach = 3;
   return objective.unknowns() <= most_unknowns &&
          std::all_of(objective.terms().begin(), objective.terms().end(), [](const Term& term) {
-           return term.residual.op->has_rows() &&
-                  (as_stencil(term) == nullptr || as_stencil(term)->reach() <= widest_reach);
+           return term.residual.op->has_rows() && (as_stencil(*term.residual.op) == nullptr ||
+                                                   as_stencil(*term.residual.op)->reach() <= widest_reach);
          });
 }
 

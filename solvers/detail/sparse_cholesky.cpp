@@ -42,7 +42,7 @@ void SymmetricMatrix::add(const SeparableSum& sum) {
 }
 
 void SymmetricMatrix::add_gram(const LinearOperator& k, std::span<const double> weights) {
-  if (const auto* stencil = dynamic_cast<const StencilOperator*>(&k); stencil != nullptr && weights.empty()) {
+  if (const auto* stencil = as_stencil(k); stencil != nullptr && weights.empty()) {
     return add(gram(stencil->products()));
   }
   SparseRow row;
