@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "scarp/framework/vectorized.hpp"
+#include "scarp/operators/detail/aligned_vector.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -13,16 +14,28 @@ constexpr std::size_t widest = 10;
 
 template <class T, std::size_t... K>
 void combine_unrolled(const Tap<T>* taps, T* out, std::size_t count, std::index_sequence<K...> /*taps*/) {
+  constexpr std::size_t lanes = cache_line / sizeof(T);
   vectorized([=] {
     [[maybe_unused]] const std::array<Tap<T>, sizeof...(K)> own{taps[K]...};
-#pragma omp simd
-    for (std::size_t i = 0; i < count; ++i) {
+    const auto sum = [&]([[maybe_unused]] std::size_t i) -> T {
       if constexpr (sizeof...(K) == 0) {
-        out[i] = 0;
+        return 0;
       } else {
-        out[i] = (... + (own[K].weight * own[K].source[i]));
+        return (... + (own[K].weight * own[K].source[i]));
       }
+    };
+    if (count < lanes) {
+      for (std::size_t i = 0; i < count % lanes; ++i) out[i] = sum(i);
+      return;
     }
+    // A whole vector that overlaps the others spares a scalar remainder. It is read before any is written.
+    std::array<T, lanes> last;
+#pragma omp simd
+    for (std::size_t i = 0; i < lanes; ++i) last[i] = sum(count - lanes + i);
+    const std::size_t whole = (count - 1) / lanes * lanes;
+#pragma omp simd
+    for (std::size_t i = 0; i < whole; ++i) out[i] = sum(i);
+    std::copy(last.begin(), last.end(), out + count - lanes);
   });
 }
 

@@ -4,30 +4,10 @@
 #include <array>
 
 #include "scarp/framework/vectorized.hpp"
-#include "scarp/operators/detail/aligned_vector.hpp"
-#include "scarp/operators/detail/combine.hpp"
 
 namespace scarp::detail {
-namespace {
 
-template <class T>
-struct Scratch {
-  std::vector<Tap<T>> taps;
-  std::vector<const T*> sources;
-  AlignedVector<T> rows;
-};
-
-template <class T>
-Scratch<T>& thread_scratch() {
-  thread_local Scratch<T> scratch;
-  return scratch;
-}
-
-}  // namespace
-
-template <class T>
-RowFilter<T>::RowFilter(const std::vector<std::pair<std::size_t, BandMatrix>>& parts, std::size_t length)
-    : length_(length), end_(length) {
+RowFilter::RowFilter(const Parts& parts, std::size_t length) : end_(length) {
   for (const auto& part : parts) {
     const auto [begin, end] = part.second.uniform_rows();
     begin_ = std::max(begin_, begin);
@@ -35,61 +15,60 @@ RowFilter<T>::RowFilter(const std::vector<std::pair<std::size_t, BandMatrix>>& p
   }
   for (const auto& part : parts) {
     part.second.for_each(begin_, [&](std::size_t j, double value) {
-      uniform_.push_back({part.first, begin_, j, static_cast<T>(value)});
+      uniform_.emplace_back(Column{part.first, j}, value);
     });
-    for (std::size_t i = 0; i < begin_; ++i) add_end_row(part.first, part.second, i);
-    for (std::size_t i = end_; i < length; ++i) add_end_row(part.first, part.second, i);
   }
-  // Diagonal by diagonal, so that neighbouring entries add to different rows and need not wait for each
-  // other.
-  std::stable_sort(ends_.begin(), ends_.end(), [](const Entry& a, const Entry& b) {
-    return std::pair(a.source, a.column - a.row) < std::pair(b.source, b.column - b.row);
+  add_blocks(parts, 0, begin_);
+  add_blocks(parts, end_, length);
+}
+
+void RowFilter::add_blocks(const Parts& parts, std::size_t begin, std::size_t end) {
+  for (std::size_t first = begin; first < end; first += block_rows) {
+    Block& block = ends_.emplace_back(Block{first, std::min(block_rows, end - first)});
+    for (const auto& [source, matrix] : parts) {
+      const std::size_t reach = matrix.reach();
+      const std::size_t last = std::min(matrix.columns(), first + block.rows + reach);
+      for (std::size_t j = first - std::min(first, reach); j < last; ++j) {
+        std::array<double, block_rows> column{};
+        for (std::size_t i = std::max(first, j - std::min(j, reach));
+             i < std::min(first + block.rows, j + reach + 1); ++i)
+          column[i - first] = matrix(i, j);
+        if (column == decltype(column){}) continue;
+        block.columns.push_back({source, j});
+        block.weights.insert(block.weights.end(), column.begin(), column.end());
+      }
+    }
+  }
+}
+
+template <class T>
+void RowFilter::operator()(const T* const* sources, Tap<T>* room, T* out) const {
+  std::ranges::transform(uniform_, room, [sources](const auto& entry) {
+    return Tap<T>{sources[entry.first.source] + entry.first.index, static_cast<T>(entry.second)};
   });
-}
-
-template <class T>
-void RowFilter<T>::add_end_row(std::size_t source, const BandMatrix& matrix, std::size_t row) {
-  constexpr std::size_t wide = 8;
-  if (matrix.reach() < wide) {
-    return matrix.for_each(row, [&](std::size_t j, double value) {
-      ends_.push_back({source, row, j, static_cast<T>(value)});
-    });
-  }
-  Run& run = wide_ends_.emplace_back(Run{source, row, row - std::min(row, matrix.reach()), {}});
-  run.weights.resize(std::min(matrix.columns(), row + matrix.reach() + 1) - run.column);
-  matrix.for_each(row,
-                  [&](std::size_t j, double value) { run.weights[j - run.column] = static_cast<T>(value); });
-}
-
-template <class T>
-void RowFilter<T>::operator()(const T* const* sources, T* out) const {
-  std::vector<Tap<T>>& taps = thread_scratch<T>().taps;
-  taps.clear();
-  for (const Entry& entry : uniform_) taps.push_back({sources[entry.source] + entry.column, entry.weight});
-  std::fill(out, out + begin_, T{});
-  std::fill(out + end_, out + length_, T{});
-  combine<T>(taps, out + begin_, end_ - begin_);
-  for (const Entry& entry : ends_) out[entry.row] += entry.weight * sources[entry.source][entry.column];
-  if (wide_ends_.empty()) return;
-  vectorized([&] {
-    for (const Run& run : wide_ends_) {
-      const T* weights = run.weights.data();
-      const T* source = sources[run.source] + run.column;
-      const std::size_t count = run.weights.size();
-      T sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t k = 0; k < count; ++k) sum += weights[k] * source[k];
-      out[run.row] += sum;
+  combine<T>({room, taps()}, out + begin_, end_ - begin_);
+  if (ends_.empty()) return;
+  vectorized([=, this] {
+    for (const Block& block : ends_) {
+      std::array<double, block_rows> sums{};
+      const double* weights = block.weights.data();
+      for (const Column column : block.columns) {
+        const double value = sources[column.source][column.index];
+#pragma omp simd
+        for (std::size_t i = 0; i < block_rows; ++i) sums[i] += weights[i] * value;
+        weights += block_rows;
+      }
+      for (std::size_t i = 0; i < block_rows; ++i) {
+        if (i < block.rows) out[block.first + i] = static_cast<T>(sums[i]);
+      }
     }
   });
 }
 
-template <class T>
-RowKernel<T>::RowKernel(const SeparableSum& sum, std::size_t output_planes)
+RowKernel::RowKernel(const SeparableSum& sum, std::size_t output_planes)
     : input_width_(sum.at(0).x.columns()), input_height_(sum[0].y.columns()), output_width_(sum[0].x.rows()) {
-  using Parts = std::vector<std::pair<std::size_t, BandMatrix>>;
-  std::vector<Parts> forward(output_planes);
-  std::vector<Parts> backward;
+  std::vector<RowFilter::Parts> forward(output_planes);
+  std::vector<RowFilter::Parts> backward;
   for (const Product& product : sum) {
     const auto shared = std::find_if(passes_.begin(), passes_.end(), [&](const VerticalPass& pass) {
       return pass.plane == product.from && pass.filter == product.y;
@@ -99,68 +78,81 @@ RowKernel<T>::RowKernel(const SeparableSum& sum, std::size_t output_planes)
     backward.resize(passes_.size());
     forward[product.to].emplace_back(pass, product.x);
     backward[pass].emplace_back(product.to, product.x.transposed());
+    input_planes_ = std::max(input_planes_, product.from + 1);
+    reach_ = std::max(reach_, product.y.reach());
   }
-  for (const Parts& parts : forward) forward_.emplace_back(parts, output_width_);
-  for (const Parts& parts : backward) backward_.emplace_back(parts, input_width_);
+  most_taps_ = std::max(2 * reach_, passes_.size()) + 1;
+  for (const auto& parts : forward)
+    most_taps_ = std::max(most_taps_, forward_.emplace_back(parts, output_width_).taps());
+  for (const auto& parts : backward)
+    most_taps_ = std::max(most_taps_, backward_.emplace_back(parts, input_width_).taps());
 }
 
 template <class T>
-void RowKernel<T>::apply(std::size_t j, const T* in, T* out) const {
+struct RowKernel::Scratch {
+  std::vector<Tap<T>> taps;
+  std::vector<const T*> sources;
+  /// A row for each pass.
+  AlignedVector<T> rows;
+};
+
+template <class T>
+RowKernel::Scratch<T>& RowKernel::thread_scratch() const {
+  thread_local Scratch<T> kept;
+  Scratch<T>& scratch = kept;
+  const auto grow = [](auto& values, std::size_t size) { values.resize(std::max(values.size(), size)); };
+  grow(scratch.taps, most_taps_);
+  grow(scratch.sources, std::max(passes_.size(), forward_.size()));
+  grow(scratch.rows, passes_.size() * aligned_count<T>(input_width_));
+  return scratch;
+}
+
+template <class T>
+void RowKernel::apply(std::size_t j, Rows<const T> in, T* out) const {
   Scratch<T>& scratch = thread_scratch<T>();
-  const std::size_t stride = aligned_count<T>(input_width_);
-  scratch.rows.resize(std::max(scratch.rows.size(), passes_.size() * stride));
-  scratch.sources.clear();
-  for (const VerticalPass& pass : passes_) {
-    scratch.taps.clear();
-    pass.filter.for_each(j, [&](std::size_t row, double weight) {
-      scratch.taps.push_back(
-          {in + (pass.plane * input_height_ + row) * input_width_, static_cast<T>(weight)});
+  Tap<T>* taps = scratch.taps.data();
+  for (std::size_t p = 0; p < passes_.size(); ++p) {
+    std::size_t count = 0;
+    passes_[p].filter.for_each(j, [&](std::size_t row, double weight) {
+      taps[count++] = {in(passes_[p].plane, row), static_cast<T>(weight)};
     });
-    if (scratch.taps.size() == 1 && scratch.taps[0].weight == 1) {
-      scratch.sources.push_back(scratch.taps[0].source);
-    } else {
-      T* filtered = &scratch.rows[scratch.sources.size() * stride];
-      combine<T>(scratch.taps, filtered, input_width_);
-      scratch.sources.push_back(filtered);
-    }
+    T* filtered = &scratch.rows[p * aligned_count<T>(input_width_)];
+    const bool copies = count == 1 && taps[0].weight == 1;
+    scratch.sources[p] = copies ? taps[0].source : filtered;
+    if (!copies) combine<T>({taps, count}, filtered, input_width_);
   }
   for (std::size_t c = 0; c < forward_.size(); ++c)
-    forward_[c](scratch.sources.data(), out + c * output_width_);
+    forward_[c](scratch.sources.data(), taps, out + c * output_width_);
 }
 
 template <class T>
-void RowKernel<T>::add_adjoint(std::size_t j, const T* out, T* in) const {
+void RowKernel::add_adjoint(std::size_t j, const T* out, Rows<T> in) const {
   Scratch<T>& scratch = thread_scratch<T>();
+  Tap<T>* taps = scratch.taps.data();
   const std::size_t stride = aligned_count<T>(input_width_);
-  scratch.rows.resize(std::max(scratch.rows.size(), passes_.size() * stride));
-  scratch.sources.clear();
-  for (std::size_t c = 0; c < forward_.size(); ++c) scratch.sources.push_back(out + c * output_width_);
-  std::size_t planes = 0;
-  std::size_t reach = 0;
-  for (std::size_t p = 0; p < passes_.size(); ++p) {
-    backward_[p](scratch.sources.data(), &scratch.rows[p * stride]);
-    planes = std::max(planes, passes_[p].plane + 1);
-    reach = std::max(reach, passes_[p].filter.reach());
-  }
-  for (std::size_t plane = 0; plane < planes; ++plane) {
-    for (std::size_t row = j > reach ? j - reach : 0; row < std::min(input_height_, j + reach + 1); ++row) {
-      T* target = in + (plane * input_height_ + row) * input_width_;
-      scratch.taps.assign(1, {target, 1});
+  for (std::size_t c = 0; c < forward_.size(); ++c) scratch.sources[c] = out + c * output_width_;
+  for (std::size_t p = 0; p < passes_.size(); ++p)
+    backward_[p](scratch.sources.data(), taps, &scratch.rows[p * stride]);
+  for (std::size_t plane = 0; plane < input_planes_; ++plane) {
+    for (std::size_t row = j - std::min(j, reach_); row < std::min(input_height_, j + reach_ + 1); ++row) {
+      T* target = in(plane, row);
+      taps[0] = {target, 1};
+      std::size_t count = 1;
       for (std::size_t p = 0; p < passes_.size(); ++p) {
         const BandMatrix& filter = passes_[p].filter;
         if (passes_[p].plane == plane && std::max(j, row) - std::min(j, row) <= filter.reach() &&
             filter(j, row) != 0) {
-          scratch.taps.push_back({&scratch.rows[p * stride], static_cast<T>(filter(j, row))});
+          taps[count++] = {&scratch.rows[p * stride], static_cast<T>(filter(j, row))};
         }
       }
-      if (scratch.taps.size() > 1) combine<T>(scratch.taps, target, input_width_);
+      if (count > 1) combine<T>({taps, count}, target, input_width_);
     }
   }
 }
 
-template class RowFilter<float>;
-template class RowFilter<double>;
-template class RowKernel<float>;
-template class RowKernel<double>;
+template void RowKernel::apply(std::size_t, Rows<const float>, float*) const;
+template void RowKernel::apply(std::size_t, Rows<const double>, double*) const;
+template void RowKernel::add_adjoint(std::size_t, const float*, Rows<float>) const;
+template void RowKernel::add_adjoint(std::size_t, const double*, Rows<double>) const;
 
 }  // namespace scarp::detail

@@ -1,62 +1,89 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
+#include "scarp/operators/detail/aligned_vector.hpp"
+#include "scarp/operators/detail/combine.hpp"
 #include "scarp/operators/detail/separable.hpp"
 
 namespace scarp::detail {
 
-/// out = Σ matrix · source, for rows of numbers: vector code where every matrix is uniform, and a list of
-/// entries at the ends.
+/// The rows of some planes. A ring keeps only the latest few of each: row j lies in place j & mask.
 template <class T>
+struct Rows {
+  T* data;
+  std::size_t row_stride;
+  std::size_t plane_stride;
+  std::size_t mask = SIZE_MAX;
+
+  T* operator()(std::size_t plane, std::size_t j) const {
+    return data + plane * plane_stride + (j & mask) * row_stride;
+  }
+  operator Rows<const T>() const { return {data, row_stride, plane_stride, mask}; }
+};
+
+/// out = Σ matrix · source, for rows of numbers: one set of taps where every matrix is uniform, and dense
+/// blocks at the ends.
 class RowFilter {
  public:
   /// Each matrix comes with the index of its source.
-  RowFilter(const std::vector<std::pair<std::size_t, BandMatrix>>& parts, std::size_t length);
+  using Parts = std::vector<std::pair<std::size_t, BandMatrix>>;
 
-  void operator()(const T* const* sources, T* out) const;
+  RowFilter(const Parts& parts, std::size_t length);
+
+  std::size_t taps() const { return uniform_.size(); }
+  /// `room` must hold taps().
+  template <class T>
+  void operator()(const T* const* sources, Tap<T>* room, T* out) const;
 
  private:
-  struct Entry {
+  static constexpr std::size_t block_rows = cache_line / sizeof(double);
+
+  struct Column {
     std::size_t source;
-    std::size_t row;
-    std::size_t column;
-    T weight;
+    std::size_t index;
   };
 
-  /// The entries of an end row of a wide matrix, which are worth a vector loop.
-  struct Run {
-    std::size_t source;
-    std::size_t row;
-    std::size_t column;
-    std::vector<T> weights;
+  /// Some end rows of the matrices: block_rows weights for each column that they read.
+  struct Block {
+    std::size_t first;
+    std::size_t rows;
+    std::vector<Column> columns;
+    AlignedVector<double> weights;
   };
 
-  void add_end_row(std::size_t source, const BandMatrix& matrix, std::size_t row);
+  void add_blocks(const Parts& parts, std::size_t begin, std::size_t end);
 
-  std::size_t length_;
   std::size_t begin_ = 0;
   std::size_t end_;
   /// The entries of row begin_, which repeat up to end_.
-  std::vector<Entry> uniform_;
-  std::vector<Entry> ends_;
-  std::vector<Run> wide_ends_;
+  std::vector<std::pair<Column, double>> uniform_;
+  std::vector<Block> ends_;
 };
 
-/// A SeparableSum arranged to run one output row at a time. Products with the same vertical filter share its
-/// pass. Planes lie one after another in the input; the output is the same row of each plane in turn.
-/// Defined for float and double.
-template <class T>
+/// A SeparableSum arranged to run one output row at a time, in float or double. Products with the same
+/// vertical filter share its pass. The output is the same row of each plane in turn.
 class RowKernel {
  public:
   /// The sum must not be empty.
   RowKernel(const SeparableSum& sum, std::size_t output_planes);
 
-  void apply(std::size_t j, const T* in, T* out) const;
+  /// Output row j reads the input's rows within this distance of j.
+  std::size_t reach() const { return reach_; }
+  /// The rows of an input whose planes lie one after another.
+  template <class T>
+  Rows<T> rows_of(T* in) const {
+    return {in, input_width_, input_width_ * input_height_};
+  }
+
+  template <class T>
+  void apply(std::size_t j, Rows<const T> in, T* out) const;
   /// in += Kᵀ (output row j)
-  void add_adjoint(std::size_t j, const T* out, T* in) const;
+  template <class T>
+  void add_adjoint(std::size_t j, const T* out, Rows<T> in) const;
 
  private:
   struct VerticalPass {
@@ -64,14 +91,22 @@ class RowKernel {
     BandMatrix filter;
   };
 
+  template <class T>
+  struct Scratch;
+  template <class T>
+  Scratch<T>& thread_scratch() const;
+
   std::size_t input_width_;
   std::size_t input_height_;
   std::size_t output_width_;
+  std::size_t input_planes_ = 0;
+  std::size_t reach_ = 0;
+  std::size_t most_taps_ = 0;
   std::vector<VerticalPass> passes_;
   /// One for each output plane, reading the passes.
-  std::vector<RowFilter<T>> forward_;
+  std::vector<RowFilter> forward_;
   /// One for each pass, reading the output planes.
-  std::vector<RowFilter<T>> backward_;
+  std::vector<RowFilter> backward_;
 };
 
 }  // namespace scarp::detail

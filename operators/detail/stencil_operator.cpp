@@ -8,12 +8,6 @@ StencilOperator::StencilOperator(SeparableSum products, std::size_t fields, std:
       components_(components),
       kernel_(products_, components) {}
 
-std::size_t StencilOperator::reach() const {
-  std::size_t farthest = 0;
-  for (const Product& product : products_) farthest = std::max(farthest, product.y.reach());
-  return farthest;
-}
-
 void StencilOperator::row(std::size_t index, SparseRow& entries) const {
   const std::size_t component = index / groups();
   const std::size_t group = index % groups();

@@ -19,13 +19,13 @@ class StencilOperator final : public StripOperator, public Movable {
   std::size_t groups() const override { return shape().x.rows() * shape().y.rows(); }
   std::size_t components() const override { return components_; }
   std::size_t strips() const override { return shape().y.rows(); }
-  std::size_t reach() const override;
+  std::size_t reach() const override { return kernel_.reach(); }
   Strip strip(std::size_t j) const override { return {j * shape().x.rows(), shape().x.rows()}; }
   void apply_strip(std::size_t j, const double* u, Groups out) const override {
-    kernel_.apply(j, u, out.data);
+    kernel_.apply(j, kernel_.rows_of(u), out.data);
   }
   void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
-    kernel_.add_adjoint(j, v.data, out);
+    kernel_.add_adjoint(j, v.data, kernel_.rows_of(out));
   }
   bool has_rows() const override { return true; }
   void row(std::size_t index, SparseRow& entries) const override;
@@ -38,7 +38,7 @@ class StencilOperator final : public StripOperator, public Movable {
   SeparableSum products_;
   std::size_t fields_;
   std::size_t components_;
-  RowKernel<double> kernel_;
+  RowKernel kernel_;
 };
 
 /// Null if the operator is of another kind.

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "scarp/framework/space.hpp"
-#include "scarp/operators/detail/band_matrix.hpp"
+#include "scarp/operators/detail/row_kernel.hpp"
 
 // The prolongation P refines quadratic B-splines: nodes 2j and 2j + 1 get (3 c_j + c_j+1)/4 and (c_j + 3
 // c_j+1)/4. These have continuous slopes, so a coarse level is no stiffer against bending than the fine one;
@@ -18,9 +18,15 @@ inline Lattice coarser(Lattice fine) { return {coarser(fine.nx), coarser(fine.ny
 /// Pᵀ A P along one axis.
 BandMatrix coarser(const BandMatrix& fine);
 
-/// coarse = Pᵀ fine, for each of the fields.
+/// Coarse row j is restricted from up to this many fine ones, which start at first_fine_row(j).
+inline constexpr std::size_t restricted_rows = 4;
+inline std::size_t first_fine_row(std::size_t j) { return j > 0 ? 2 * j - 2 : 0; }
+
+/// coarse = Pᵀ fine, in row j of each of the fields. The lattice is the fine one.
+void restrict_row(Lattice lattice, std::size_t fields, Rows<const float> fine, std::size_t j, float* coarse);
+/// The same in every row.
 void restrict_to_coarser(Lattice lattice, std::size_t fields, const float* fine, float* coarse);
-/// fine += P coarse
-void add_from_coarser(Lattice lattice, std::size_t fields, const float* coarse, float* fine);
+/// Adds row j of P coarse, in one field.
+void add_prolonged_row(Lattice lattice, const float* coarse, std::size_t field, std::size_t j, float* row);
 
 }  // namespace scarp::detail

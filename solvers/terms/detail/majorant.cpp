@@ -206,7 +206,11 @@ class MultigridMajorant final : public Majorant {
 
   double solve(std::span<const double> g) override {
     const std::size_t fields = g.size() - tail_.size();
-    double product = multigrid_.solve(g.first(fields), 1 / (unit_ * height_)) * (unit_ * height_) * height_;
+    scaled_.resize(fields);
+    each(fields, [in = g.data(), out = scaled_.data(), factor = 1 / (unit_ * height_)](std::size_t i) {
+      out[i] = static_cast<float>(factor * in[i]);
+    });
+    double product = multigrid_.solve(scaled_) * (unit_ * height_) * height_;
     for (std::size_t i = 0; i < tail_.size(); ++i) {
       tail_[i] = tail_diagonal_[i] > 0 ? g[fields + i] / tail_diagonal_[i] : 0;
       product += tail_[i] * g[fields + i];
@@ -242,6 +246,7 @@ class MultigridMajorant final : public Majorant {
   static Lattice lattice_of(const Space& space) { return space.lattice().value_or(Lattice{space.size()}); }
 
   Multigrid multigrid_;
+  AlignedVector<float> scaled_;
   std::vector<Part> parts_;
   /// M and x in the unknowns after the last whole field, which no stencil reads.
   std::vector<double> tail_diagonal_;
