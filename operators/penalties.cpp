@@ -12,8 +12,9 @@ namespace {
 using std::abs;
 using std::sqrt;
 
-double clamped(double t, double low, double high) {
-  const double raised = t < low ? low : t;
+template <class T>
+T clamped(T t, T low, T high) {
+  const T raised = t < low ? low : t;
   return raised > high ? high : raised;
 }
 
@@ -27,9 +28,15 @@ struct HalfSquare {
   Slopes slopes() const { return {}; }
 };
 
-struct Absolute {
-  double value(double t) const { return abs(t); }
-  double prox(double t, double step) const { return t - clamped(t, -step, step); }
+struct Absolute : detail::TakesFloats {
+  template <std::floating_point T>
+  T value(T t) const {
+    return abs(t);
+  }
+  template <class T>
+  T prox(T t, T step) const {
+    return t - clamped(t, -step, step);
+  }
   double conjugate(double /*y*/) const { return 0; }
   Slopes slopes() const { return {-1, 1}; }
 };
@@ -94,9 +101,9 @@ struct Interval {
   }
 };
 
-template <class F, template <class> class Form = detail::EntrywisePenalty>
-struct BuiltIn : Form<F>, detail::Tested {
-  explicit BuiltIn(F f) : Form<F>(f) {}
+template <class F, class Form = detail::Entrywise>
+struct BuiltIn : detail::ScalarPenalty<F, Form>, detail::Tested {
+  explicit BuiltIn(F f) : detail::ScalarPenalty<F, Form>(f) {}
 };
 
 struct QuadraticPenalty : BuiltIn<HalfSquare> {
@@ -121,7 +128,7 @@ Objective l2(Residual r) { return {std::move(r), std::make_shared<QuadraticPenal
 Objective l1(Residual r) { return {std::move(r), std::make_shared<BuiltIn<Absolute>>(Absolute{}), "l1"}; }
 
 Objective l21(Residual r) {
-  return {std::move(r), std::make_shared<BuiltIn<Absolute, detail::NormPenalty>>(Absolute{}), "l21"};
+  return {std::move(r), std::make_shared<BuiltIn<Absolute, detail::OfNorm>>(Absolute{}), "l21"};
 }
 
 Objective smooth_l1(Residual r, double alpha) {

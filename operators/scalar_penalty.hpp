@@ -8,6 +8,7 @@
 #include <limits>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "scarp/framework/penalty.hpp"
@@ -98,43 +99,167 @@ double newton_prox(const F& f, double t, double step) {
   return d;
 }
 
-/// A penalty that takes split Bregman's step in one pass over the residuals r and the Bregman variable b:
+/// A penalty that takes split Bregman's step in one pass over the residuals r and the Bregman variable b,
 ///
-///     d = prox(r + b, step · weight),   r ← ρ (2 (d − r) − b),   b ← b + relaxation · (r − d).
+///     d = prox(r + b, step · weight),   r ← ρ (2 (d − r) − b),   b ← b + relaxation · (r − d),
+///
+/// and that also works in single precision.
 class FusedStep {
  public:
+  template <class T>
   struct Rates {
-    double step;
-    double rho;
-    double relaxation;
+    T step;
+    T rho;
+    T relaxation;
 
-    template <class T>
-    void advance(double& r, T& b, double d) const {
-      const double excess = r - d;
-      r = -rho * (2 * excess + b);
-      b = static_cast<T>(b + relaxation * excess);
+    template <class B>
+    void advance(T& r, B& b, T d) const {
+      const T excess = r - d;
+      const T before = b;
+      b = static_cast<B>(before + relaxation * excess);
+      r = -rho * (2 * excess + before);
     }
   };
 
   virtual ~FusedStep() = default;
-  virtual void step(Groups r, float* b, const double* weights, Rates rates) const = 0;
+  virtual void step(Groups r, float* b, const double* weights, Rates<double> rates) const = 0;
+  virtual void step(BasicGroups<float> r, float* b, const float* weights, Rates<float> rates) const = 0;
+  virtual double value(BasicGroups<const float> r, std::span<const float> weights) const = 0;
+  virtual void prox(BasicGroups<float> v, std::span<const float> steps) const = 0;
+};
 
- protected:
-  /// b comes from memory, and a step would spend half of its time waiting for it. This asks for the
-  /// `count` numbers that lie `ahead`, which may be past the end: a prefetch cannot fault.
-  static void prefetch(const float* b, std::size_t ahead, std::size_t count) {
-    constexpr std::size_t per_line = 16;
-    for (std::size_t k = 0; k < count; k += per_line) __builtin_prefetch(b + ahead + k);
+/// A base for a function that takes floats as they are. Any other is only ever given doubles.
+struct TakesFloats {};
+
+template <class F, class T>
+using ArgumentOf = std::conditional_t<std::derived_from<F, TakesFloats>, T, double>;
+
+template <class F, class T>
+double weighted_sum(const F f, const T* t, const T* weights, std::size_t count) {
+  ArgumentOf<F, T> sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < count; ++i) sum += weights[i] * f.value(ArgumentOf<F, T>{t[i]});
+  return sum;
+}
+
+/// Calls use(i, prox(t(i), step(i))) for each i under the count.
+template <class T, class F, class Argument, class Step, class Use>
+void for_each_prox(const F f, std::size_t count, Argument t, Step step, Use use) {
+  if constexpr (ProximableFunction<F>) {
+    using A = ArgumentOf<F, T>;
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) use(i, static_cast<T>(f.prox(A{t(i)}, A{step(i)})));
+  } else {
+    for (std::size_t i = 0; i < count; ++i) use(i, static_cast<T>(newton_prox(f, t(i), step(i))));
+  }
+}
+
+/// The loops of a function of each entry. shrink() calls use(k, d) with the prox d of each entry(k), for
+/// steps of `step` times the weights. It first announces each run of entries with ahead(k, count).
+struct Entrywise {
+  static constexpr Penalty::Smoothness smoothness = Penalty::Smoothness::entrywise;
+  static constexpr std::size_t tile = 256;
+
+  template <class F, class T>
+  static double value(const F& f, BasicGroups<const T> r, const T* weights) {
+    double sum = 0;
+    for (std::size_t c = 0; c < r.components; ++c) sum += weighted_sum(f, r[c].data(), weights, r.count);
+    return sum;
+  }
+
+  template <class F, class T, class Entry, class Use, class Ahead>
+  static void shrink(const F& f, BasicGroups<T> shape, const T* weights, T step, Entry entry, Use use,
+                     Ahead ahead) {
+    for (std::size_t c = 0; c < shape.components; ++c) {
+      for (std::size_t first = 0; first < shape.count; first += tile) {
+        const std::size_t start = c * shape.count + first;
+        const std::size_t count = std::min(tile, shape.count - first);
+        ahead(start, count);
+        for_each_prox<T>(
+            f, count, [=](std::size_t i) { return entry(start + i); },
+            [=](std::size_t i) { return step * weights[first + i]; },
+            [=](std::size_t i, T d) { use(start + i, d); });
+      }
+    }
   }
 };
 
-/// What the entrywise and the norm form share.
-template <ScalarFunction F, Penalty::Smoothness Form>
+/// The same for a function of each group's length. Its prox keeps a group's direction.
+struct OfNorm {
+  static constexpr Penalty::Smoothness smoothness = Penalty::Smoothness::of_norm;
+  static constexpr std::size_t tile = 256;
+
+  template <class F, class T>
+  static double value(const F& f, BasicGroups<const T> r, const T* weights) {
+    double sum = 0;
+    for_each_tile<T>(
+        r, [t = r.data](std::size_t k) { return t[k]; },
+        [&](std::size_t first, std::size_t count, const T* lengths) {
+          sum += weighted_sum(f, lengths, weights + first, count);
+        });
+    return sum;
+  }
+
+  template <class F, class T, class Entry, class Use, class Ahead>
+  static void shrink(const F& f, BasicGroups<T> shape, const T* weights, T step, Entry entry, Use use,
+                     Ahead ahead) {
+    for_each_tile<T>(shape, entry, [=](std::size_t first, std::size_t count, const T* lengths) {
+      alignas(64) std::array<T, tile> factors;
+      for_each_prox<T>(
+          f, count, [=](std::size_t i) { return lengths[i]; },
+          [=](std::size_t i) { return step * weights[first + i]; },
+          [&factors](std::size_t i, T d) { factors[i] = d; });
+#pragma omp simd
+      for (std::size_t i = 0; i < count; ++i) factors[i] /= lengths[i] > 0 ? lengths[i] : T{1};
+      for (std::size_t c = 0; c < shape.components; ++c) {
+        const std::size_t start = c * shape.count + first;
+        ahead(start, count);
+#pragma omp simd
+        for (std::size_t i = 0; i < count; ++i) use(start + i, entry(start + i) * factors[i]);
+      }
+    });
+  }
+
+ private:
+  template <class T, class Entry, class Use>
+  static void for_each_tile(BasicGroups<const T> shape, Entry entry, Use use) {
+    for (std::size_t first = 0; first < shape.count; first += tile) {
+      const std::size_t count = std::min(tile, shape.count - first);
+      alignas(64) std::array<T, tile> lengths;
+      for (std::size_t c = 0; c < shape.components; ++c) {
+        const std::size_t start = c * shape.count + first;
+        const bool last = c + 1 == shape.components;
+#pragma omp simd
+        for (std::size_t i = 0; i < count; ++i) {
+          const T sum = entry(start + i) * entry(start + i) + (c == 0 ? 0 : lengths[i]);
+          lengths[i] = last ? std::sqrt(sum) : sum;
+        }
+      }
+      use(first, count, lengths.data());
+    }
+  }
+};
+
+/// The function f in one of the two forms.
+template <ScalarFunction F, class Form>
 class ScalarPenalty : public Penalty, public FusedStep {
  public:
   explicit ScalarPenalty(F f) : f_(std::move(f)) {}
 
-  Smoothness smoothness() const override { return SmoothFunction<F> ? Form : Smoothness::none; }
+  double value(ConstGroups r, std::span<const double> weights) const override { return sum(r, weights); }
+  double value(BasicGroups<const float> r, std::span<const float> weights) const override {
+    return sum(r, weights);
+  }
+  void prox(Groups v, std::span<const double> steps) const override { shrink(v, steps); }
+  void prox(BasicGroups<float> v, std::span<const float> steps) const override { shrink(v, steps); }
+  void step(Groups r, float* b, const double* weights, Rates<double> rates) const override {
+    advance(r, b, weights, rates);
+  }
+  void step(BasicGroups<float> r, float* b, const float* weights, Rates<float> rates) const override {
+    advance(r, b, weights, rates);
+  }
+
+  Smoothness smoothness() const override { return SmoothFunction<F> ? Form::smoothness : Smoothness::none; }
 
   Derivatives derivatives(double t) const override {
     if constexpr (SmoothFunction<F>) {
@@ -156,31 +281,41 @@ class ScalarPenalty : public Penalty, public FusedStep {
     return has_conjugate() ? dual().gauge(y, weights) : Penalty::dual_gauge(y, weights);
   }
 
- protected:
-  double weighted_sum(const double* t, const double* weights, std::size_t count) const {
-    const F f = f_;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < count; ++i) sum += weights[i] * f.value(t[i]);
-    return sum;
-  }
-
-  /// Calls use(i, prox(t(i), step(i))) for each i under the count.
-  template <class Argument, class Step, class Use>
-  void for_each_prox(std::size_t count, Argument t, Step step, Use use) const {
-    const F f = f_;
-    if constexpr (ProximableFunction<F>) {
-#pragma omp simd
-      for (std::size_t i = 0; i < count; ++i) use(i, f.prox(t(i), step(i)));
-    } else {
-      for (std::size_t i = 0; i < count; ++i) use(i, newton_prox(f, t(i), step(i)));
-    }
-  }
-
  private:
+  template <class T>
+  double sum(BasicGroups<const T> r, std::span<const T> weights) const {
+    return vectorized([&] { return Form::value(f_, r, weights.data()); });
+  }
+
+  template <class T>
+  void shrink(BasicGroups<T> v, std::span<const T> steps) const {
+    vectorized([&] {
+      Form::shrink(
+          f_, v, steps.data(), T{1}, [t = v.data](std::size_t k) { return t[k]; },
+          [t = v.data](std::size_t k, T d) { t[k] = d; }, [](std::size_t, std::size_t) {});
+    });
+  }
+
+  template <class T>
+  void advance(BasicGroups<T> r, float* b, const T* weights, Rates<T> rates) const {
+    // b comes from memory, and a step would spend half of its time waiting for it. What lies this far ahead
+    // may be past the end, but a prefetch cannot fault.
+    constexpr std::size_t lead = 1024;
+    constexpr std::size_t per_line = 16;
+    vectorized([&] {
+      Form::shrink(
+          f_, r, weights, rates.step, [t = r.data, b](std::size_t k) { return t[k] + b[k]; },
+          [t = r.data, b, rates](std::size_t k, T d) { rates.advance(t[k], b[k], d); },
+          [b](std::size_t first, std::size_t count) {
+            for (std::size_t k = 0; k < count; k += per_line) __builtin_prefetch(b + first + lead + k);
+          });
+    });
+  }
+
   ScalarConjugate dual() const {
     if constexpr (ConjugableFunction<F>) {
-      return {[this](double y) { return f_.conjugate(y); }, f_.slopes(), Form == Smoothness::of_norm};
+      return {[this](double y) { return f_.conjugate(y); }, f_.slopes(),
+              Form::smoothness == Smoothness::of_norm};
     } else {
       return {};
     }
@@ -189,134 +324,18 @@ class ScalarPenalty : public Penalty, public FusedStep {
   F f_;
 };
 
-template <ScalarFunction F>
-class EntrywisePenalty : public ScalarPenalty<F, Penalty::Smoothness::entrywise> {
- public:
-  using ScalarPenalty<F, Penalty::Smoothness::entrywise>::ScalarPenalty;
-
-  double value(ConstGroups r, std::span<const double> weights) const override {
-    return vectorized([&] {
-      double sum = 0;
-      for (std::size_t c = 0; c < r.components; ++c)
-        sum += this->weighted_sum(r[c].data(), weights.data(), r.count);
-      return sum;
-    });
-  }
-
-  void prox(Groups v, std::span<const double> steps) const override {
-    vectorized([&] {
-      for (std::size_t c = 0; c < v.components; ++c) {
-        double* t = v[c].data();
-        this->for_each_prox(
-            v.count, [t](std::size_t i) { return t[i]; }, [steps](std::size_t i) { return steps[i]; },
-            [t](std::size_t i, double d) { t[i] = d; });
-      }
-    });
-  }
-
-  void step(Groups r, float* b, const double* weights, FusedStep::Rates rates) const override {
-    vectorized([&] {
-      constexpr std::size_t tile = 128;
-      for (std::size_t c = 0; c < r.components; ++c) {
-        for (std::size_t first = 0; first < r.count; first += tile) {
-          double* t = r[c].data() + first;
-          float* own = b + c * r.count + first;
-          FusedStep::prefetch(own, 8 * tile, tile);
-          this->for_each_prox(
-              std::min(tile, r.count - first), [t, own](std::size_t i) { return t[i] + own[i]; },
-              [w = weights + first, step = rates.step](std::size_t i) { return step * w[i]; },
-              [t, own, rates](std::size_t i, double d) { rates.advance(t[i], own[i], d); });
-        }
-      }
-    });
-  }
-};
-
-template <ScalarFunction F>
-class NormPenalty : public ScalarPenalty<F, Penalty::Smoothness::of_norm> {
- public:
-  using ScalarPenalty<F, Penalty::Smoothness::of_norm>::ScalarPenalty;
-
-  double value(ConstGroups r, std::span<const double> weights) const override {
-    double sum = 0;
-    for_each_tile(r, entries_of(r), [&](std::size_t first, std::size_t count, const double* lengths) {
-      sum += this->weighted_sum(lengths, weights.data() + first, count);
-    });
-    return sum;
-  }
-
-  void prox(Groups v, std::span<const double> steps) const override {
-    shrink(v, entries_of(v), steps.data(), 1, [t = v.data](std::size_t k, double d) { t[k] = d; });
-  }
-
-  void step(Groups r, float* b, const double* weights, FusedStep::Rates rates) const override {
-    shrink(
-        r, [t = r.data, b](std::size_t k) { return t[k] + b[k]; }, weights, rates.step,
-        [t = r.data, b, rates](std::size_t k, double d) { rates.advance(t[k], b[k], d); });
-  }
-
- private:
-  static constexpr std::size_t tile = 256;
-
-  static auto entries_of(ConstGroups r) {
-    return [t = r.data](std::size_t k) { return t[k]; };
-  }
-
-  /// Calls use(k, d) with each entry's prox, which keeps a group's direction and acts on its length.
-  template <class Entry, class Use>
-  void shrink(ConstGroups shape, Entry entry, const double* weights, double step, Use use) const {
-    for_each_tile(shape, entry, [&](std::size_t first, std::size_t count, const double* lengths) {
-      alignas(64) std::array<double, tile> factors;
-      this->for_each_prox(
-          count, [lengths](std::size_t i) { return lengths[i]; },
-          [own = weights + first, step](std::size_t i) { return step * own[i]; },
-          [&factors](std::size_t i, double d) { factors[i] = d; });
-#pragma omp simd
-      for (std::size_t i = 0; i < count; ++i) factors[i] /= lengths[i] > 0 ? lengths[i] : 1.0;
-      const Entry own_entry = entry;
-      const Use own_use = use;
-      for (std::size_t c = 0; c < shape.components; ++c) {
-        const std::size_t start = c * shape.count + first;
-#pragma omp simd
-        for (std::size_t i = 0; i < count; ++i) own_use(start + i, own_entry(start + i) * factors[i]);
-      }
-    });
-  }
-
-  template <class Entry, class Use>
-  static void for_each_tile(ConstGroups shape, Entry entry, Use use) {
-    vectorized([&] {
-      const Entry own = entry;
-      for (std::size_t first = 0; first < shape.count; first += tile) {
-        const std::size_t count = std::min(tile, shape.count - first);
-        alignas(64) std::array<double, tile> lengths;
-        for (std::size_t c = 0; c < shape.components; ++c) {
-          const std::size_t start = c * shape.count + first;
-          const bool last = c + 1 == shape.components;
-#pragma omp simd
-          for (std::size_t i = 0; i < count; ++i) {
-            const double sum = own(start + i) * own(start + i) + (c == 0 ? 0 : lengths[i]);
-            lengths[i] = last ? std::sqrt(sum) : sum;
-          }
-        }
-        use(first, count, lengths.data());
-      }
-    });
-  }
-};
-
 }  // namespace detail
 
 /// φ(r) = Σ_c f(r_c), for a convex f.
 template <ScalarFunction F>
 PenaltyPointer entrywise(F f) {
-  return std::make_shared<detail::EntrywisePenalty<F>>(std::move(f));
+  return std::make_shared<detail::ScalarPenalty<F, detail::Entrywise>>(std::move(f));
 }
 
 /// φ(r) = f(‖r‖), for an even, convex f. It prefers no direction, and shrinks a group as one.
 template <ScalarFunction F>
 PenaltyPointer of_norm(F f) {
-  return std::make_shared<detail::NormPenalty<F>>(std::move(f));
+  return std::make_shared<detail::ScalarPenalty<F, detail::OfNorm>>(std::move(f));
 }
 
 }  // namespace scarp

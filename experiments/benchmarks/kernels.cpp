@@ -6,19 +6,18 @@
 namespace scarp::benchmark {
 namespace {
 
-using Numbers = detail::AlignedVector<double>;
-
-Numbers filled(std::size_t count) {
-  Numbers values(count);
-  detail::each(count, [v = values.data()](std::size_t i) { v[i] = static_cast<double>(i % 1021); });
+template <class T>
+detail::AlignedVector<T> filled(std::size_t count) {
+  detail::AlignedVector<T> values(count);
+  detail::each(count, [v = values.data()](std::size_t i) { v[i] = static_cast<T>(i % 1021); });
   return values;
 }
 
 /// Bytes read and written each second by a += 3 b, on arrays far larger than any cache.
 double memory_bandwidth(const Bench& bench) {
   constexpr std::size_t count = std::size_t{1} << 26;
-  Numbers a = filled(count);
-  const Numbers b = filled(count);
+  auto a = filled<double>(count);
+  const auto b = filled<double>(count);
   return 24.0 * count / bench.time([&] {
     detail::each(count, [x = a.data(), y = b.data()](std::size_t i) { x[i] += 3 * y[i]; });
   });
@@ -66,18 +65,17 @@ Table sweep_bandwidth(const Bench& bench) {
   const double available = memory_bandwidth(bench);
   Table table{.columns = {"Regularizer", "A sweep, ms", "Its GB/s", "The memory's GB/s", "Share"}};
   const Grid grid = bench.sized({0, 4097}).grid();
-  const Numbers u = filled(grid.size());
-  Numbers force = filled(grid.size());
+  const auto u = filled<float>(grid.size());
+  auto force = filled<float>(grid.size());
   for (const Objective& objective : {tv(grid), hessian(grid), framelet(grid)}) {
     const Term& term = objective.terms().front();
-    const detail::Sweep sweep(objective);
+    const detail::BasicSweep<float> sweep(objective);
     detail::SplitTerm split(term, 1, true);
     const double seconds = bench.time([&] {
-      sweep.run(u, detail::Sweep::Offsets::subtracted, force,
-                [&](const detail::Piece& piece) { split.update(piece, 1, false); });
+      sweep.run(u, detail::Offsets::subtracted, force,
+                [&](const detail::BasicPiece<float>& piece) { split.update(piece, 1, false); });
     });
-    const auto bytes =
-        static_cast<double>(4 * sizeof(double) * grid.size() + 2 * sizeof(float) * term.residual.op->rows());
+    const auto bytes = static_cast<double>(sizeof(float) * (4 * grid.size() + 2 * term.residual.op->rows()));
     table.rows.push_back(
         {term.name, 1e3 * seconds, 1e-9 * bytes / seconds, 1e-9 * available, bytes / seconds / available});
   }

@@ -7,6 +7,7 @@
 
 #include "scarp/framework/errors.hpp"
 #include "scarp/framework/parallel.hpp"
+#include "scarp/framework/vectorized.hpp"
 #include "scarp/operators/detail/axis_basis.hpp"
 #include "scarp/operators/detail/combine.hpp"
 #include "scarp/operators/detail/strip_operator.hpp"
@@ -24,7 +25,7 @@ CellPosition locate(const CellLocator& locator, double coordinate) {
 }
 
 template <std::size_t OrderX, std::size_t OrderY>
-class LatticeSampling final : public StripOperator {
+class LatticeSampling final : public GenericStrips<LatticeSampling<OrderX, OrderY>> {
  public:
   LatticeSampling(const Grid& grid, Lattice lattice, Sites sites)
       : lattice_(lattice),
@@ -66,26 +67,29 @@ class LatticeSampling final : public StripOperator {
   bool has_rows() const override { return true; }
   bool averages() const override { return true; }
 
-  void apply_strip(std::size_t j, const double* u, Groups out) const override {
+  template <class T>
+  void forward(Place at, const T* u, BasicGroups<T> out) const {
     if (complete_) {
-      std::copy_n(u + starts_[j], out.count, out.data);
+      std::copy_n(u + at.first, out.count, out.data);
       return;
     }
-    for (std::size_t i = 0, first = starts_[j]; i < out.count; ++i) {
-      double sum = 0;
-      for_each_entry(j, first + i, [&](std::size_t column, double value) { sum += value * u[column]; });
+    for (std::size_t i = 0; i < out.count; ++i) {
+      T sum = 0;
+      for_each_entry(at.strip, at.first + i,
+                     [&](std::size_t column, double value) { sum += static_cast<T>(value) * u[column]; });
       out.data[i] = sum;
     }
   }
 
-  void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
-    if (complete_) {
-      return combine<double>(std::array<Tap<double>, 2>{{{out + starts_[j], 1}, {v.data, 1}}},
-                             out + starts_[j], v.count);
-    }
-    for (std::size_t i = 0, first = starts_[j]; i < v.count; ++i) {
-      for_each_entry(j, first + i, [out, entry = v.data[i]](std::size_t column, double value) {
-        out[column] += value * entry;
+  template <class T>
+  void backward(Place at, BasicGroups<const T> v, T* out) const {
+    if (complete_)
+      return vectorized([row = out + at.first, v] {
+        fill_row(row, v.count, [=](std::size_t i) { return row[i] + v.data[i]; });
+      });
+    for (std::size_t i = 0; i < v.count; ++i) {
+      for_each_entry(at.strip, at.first + i, [out, entry = v.data[i]](std::size_t column, double value) {
+        out[column] += static_cast<T>(value) * entry;
       });
     }
   }

@@ -45,14 +45,15 @@ struct Matrices {
   }
 };
 
-void add_products(const double* factors, std::span<const double> in, double* out) {
+template <class T>
+void add_products(const double* factors, std::span<const T> in, T* out) {
   vectorized([&] {
 #pragma omp simd
-    for (std::size_t i = 0; i < in.size(); ++i) out[i] += factors[i] * in[i];
+    for (std::size_t i = 0; i < in.size(); ++i) out[i] += static_cast<T>(factors[i] * in[i]);
   });
 }
 
-class MixedStencil final : public StripOperator, public Movable {
+class MixedStencil final : public GenericStrips<MixedStencil>, public Movable {
  public:
   MixedStencil(std::shared_ptr<const StripOperator> inner, Matrices matrices)
       : inner_(std::move(inner)), matrices_(std::move(matrices)) {}
@@ -65,25 +66,27 @@ class MixedStencil final : public StripOperator, public Movable {
   Strip strip(std::size_t j) const override { return inner_->strip(j); }
   bool has_rows() const override { return true; }
 
-  void apply_strip(std::size_t j, const double* u, Groups out) const override {
-    std::vector<double> buffer(out.count * matrices_.columns);
-    const Groups plain{buffer.data(), out.count, matrices_.columns};
-    inner_->apply_strip(j, u, plain);
+  template <class T>
+  void forward(Place at, const T* u, BasicGroups<T> out) const {
+    std::vector<T> buffer(out.count * matrices_.columns);
+    const BasicGroups<T> plain{buffer.data(), out.count, matrices_.columns};
+    inner_->apply_strip(at, u, plain);
     std::fill_n(out.data, out.count * out.components, 0);
     for (std::size_t a = 0; a < matrices_.rows; ++a) {
       for (std::size_t b = 0; b < matrices_.columns; ++b)
-        add_products(matrices_(a, b) + strip(j).first, plain[b], out[a].data());
+        add_products<T>(matrices_(a, b) + at.first, plain[b], out[a].data());
     }
   }
 
-  void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
-    std::vector<double> buffer(v.count * matrices_.columns);
-    const Groups plain{buffer.data(), v.count, matrices_.columns};
+  template <class T>
+  void backward(Place at, BasicGroups<const T> v, T* out) const {
+    std::vector<T> buffer(v.count * matrices_.columns);
+    const BasicGroups<T> plain{buffer.data(), v.count, matrices_.columns};
     for (std::size_t a = 0; a < matrices_.rows; ++a) {
       for (std::size_t b = 0; b < matrices_.columns; ++b)
-        add_products(matrices_(a, b) + strip(j).first, v[a], plain[b].data());
+        add_products<T>(matrices_(a, b) + at.first, v[a], plain[b].data());
     }
-    inner_->add_adjoint_strip(j, plain, out);
+    inner_->add_adjoint_strip(at, plain, out);
   }
 
   void row(std::size_t index, SparseRow& entries) const override {

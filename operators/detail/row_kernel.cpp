@@ -4,65 +4,105 @@
 #include <array>
 
 #include "scarp/framework/vectorized.hpp"
+#include "scarp/operators/detail/aligned_vector.hpp"
 
 namespace scarp::detail {
 
-RowFilter::RowFilter(const Parts& parts, std::size_t length) : end_(length) {
+RowFilter::RowFilter(const Parts& parts, std::size_t length) : middle_{0, length} {
   for (const auto& part : parts) {
     const auto [begin, end] = part.second.uniform_rows();
-    begin_ = std::max(begin_, begin);
-    end_ = std::min(end_, end);
+    middle_ = middle_.within({begin, end});
   }
   for (const auto& part : parts) {
-    part.second.for_each(begin_, [&](std::size_t j, double value) {
-      uniform_.emplace_back(Column{part.first, j}, value);
+    part.second.for_each(middle_.begin, [&](std::size_t j, double value) {
+      uniform_.push_back({part.first, j, value});
+      span_ = {std::min(span_.begin, j), std::max(span_.end, j)};
     });
   }
-  add_blocks(parts, 0, begin_);
-  add_blocks(parts, end_, length);
+  add_blocks(parts, {0, middle_.begin});
+  add_blocks(parts, {middle_.end, length});
 }
 
-void RowFilter::add_blocks(const Parts& parts, std::size_t begin, std::size_t end) {
-  for (std::size_t first = begin; first < end; first += block_rows) {
-    Block& block = ends_.emplace_back(Block{first, std::min(block_rows, end - first)});
-    for (const auto& [source, matrix] : parts) {
-      const std::size_t reach = matrix.reach();
-      const std::size_t last = std::min(matrix.columns(), first + block.rows + reach);
-      for (std::size_t j = first - std::min(first, reach); j < last; ++j) {
-        std::array<double, block_rows> column{};
-        for (std::size_t i = std::max(first, j - std::min(j, reach));
-             i < std::min(first + block.rows, j + reach + 1); ++i)
-          column[i - first] = matrix(i, j);
-        if (column == decltype(column){}) continue;
-        block.columns.push_back({source, j});
-        block.weights.insert(block.weights.end(), column.begin(), column.end());
-      }
+void RowFilter::add_blocks(const Parts& parts, Run rows) {
+  for (std::size_t first = rows.begin; first < rows.end; first += block_rows) {
+    Block& block = ends_.emplace_back(Block{rows.within({first, first + block_rows})});
+    auto& [floats, doubles] = block.weights;
+    for (const auto& part : parts) {
+      const auto each_entry = [&](auto use) {
+        for (std::size_t i = first; i < block.rows.end; ++i)
+          part.second.for_each(i, [&](std::size_t j, double value) { use(i - first, j, value); });
+      };
+      Run columns{SIZE_MAX, 0};
+      each_entry([&](std::size_t, std::size_t j, double) {
+        columns = {std::min(columns.begin, j), std::max(columns.end, j + 1)};
+      });
+      if (columns.end == 0) continue;
+      block.columns.emplace_back(part.first, columns);
+      doubles.resize(doubles.size() + block_rows * columns.size());
+      each_entry([&, end = doubles.data() + doubles.size()](std::size_t i, std::size_t j, double value) {
+        (end - block_rows * (columns.end - j))[i] = value;
+      });
+    }
+    floats.assign(doubles.begin(), doubles.end());
+  }
+}
+
+Run RowFilter::rows_reading(std::size_t column, Run given) const {
+  const auto row_of = [&](std::size_t j) { return middle_.begin + j - std::min(j, column); };
+  return {row_of(given.begin), row_of(given.end)};
+}
+
+template <class T>
+void RowFilter::apply_middle(const T* const* sources, Run given, Run rows, Tap<T>* room, T* out) const {
+  const auto tap = [&](const Entry& entry, std::size_t row) {
+    return Tap<T>{sources[entry.source] + (entry.column + row - middle_.begin - given.begin),
+                  static_cast<T>(entry.weight)};
+  };
+  const Run inner = rows.within(rows_reading(span_.begin, given)).within(rows_reading(span_.end, given));
+  if (inner.size() > 0) {
+    std::ranges::transform(uniform_, room, [&](const Entry& entry) { return tap(entry, inner.begin); });
+    combine<T>({room, taps()}, out + (inner.begin - rows.begin), inner.size());
+  }
+  // Near the ends of the given columns, only some of the entries apply.
+  for (const Run edge : {Run{rows.begin, inner.begin}, Run{inner.end, rows.end}}) {
+    if (edge.size() == 0) continue;
+    std::fill_n(out + (edge.begin - rows.begin), edge.size(), T{});
+    for (const Entry& entry : uniform_) {
+      const Run own = edge.within(rows_reading(entry.column, given));
+      for (std::size_t i = own.begin; i < own.end; ++i)
+        out[i - rows.begin] += tap(entry, i).weight * *tap(entry, i).source;
     }
   }
 }
 
 template <class T>
-void RowFilter::operator()(const T* const* sources, Tap<T>* room, T* out) const {
-  std::ranges::transform(uniform_, room, [sources](const auto& entry) {
-    return Tap<T>{sources[entry.first.source] + entry.first.index, static_cast<T>(entry.second)};
-  });
-  combine<T>({room, taps()}, out + begin_, end_ - begin_);
-  if (ends_.empty()) return;
-  vectorized([=, this] {
-    for (const Block& block : ends_) {
-      std::array<double, block_rows> sums{};
-      const double* weights = block.weights.data();
-      for (const Column column : block.columns) {
-        const double value = sources[column.source][column.index];
+auto RowFilter::product(const Block& block, const T* const* sources, Run given) -> std::array<T, block_rows> {
+  std::array<T, block_rows> sums{};
+  const T* weights = std::get<std::vector<T>>(block.weights).data();
+  for (const auto& [source, columns] : block.columns) {
+    const Run read = columns.within(given);
+    for (std::size_t j = read.begin; j < read.end; ++j) {
+      const T value = sources[source][j - given.begin];
+      const T* own = weights + block_rows * (j - columns.begin);
 #pragma omp simd
-        for (std::size_t i = 0; i < block_rows; ++i) sums[i] += weights[i] * value;
-        weights += block_rows;
-      }
-      for (std::size_t i = 0; i < block_rows; ++i) {
-        if (i < block.rows) out[block.first + i] = static_cast<T>(sums[i]);
-      }
+      for (std::size_t i = 0; i < block_rows; ++i) sums[i] += own[i] * value;
     }
-  });
+    weights += block_rows * columns.size();
+  }
+  return sums;
+}
+
+template <class T>
+void RowFilter::operator()(const T* const* sources, Run given, Run wanted, Tap<T>* room, T* out) const {
+  const Run middle = wanted.within(middle_);
+  apply_middle(sources, given, middle, room, out + (middle.begin - wanted.begin));
+  for (const Block& block : ends_) {
+    const Run rows = wanted.within(block.rows);
+    if (rows.size() == 0) continue;
+    const std::array<T, block_rows> sums = product(block, sources, given);
+    for (std::size_t i = 0; i < block_rows && i < rows.size(); ++i)
+      out[rows.begin + i - wanted.begin] = sums[rows.begin + i - block.rows.begin];
+  }
 }
 
 RowKernel::RowKernel(const SeparableSum& sum, std::size_t output_planes)
@@ -80,6 +120,7 @@ RowKernel::RowKernel(const SeparableSum& sum, std::size_t output_planes)
     backward[pass].emplace_back(product.to, product.x.transposed());
     input_planes_ = std::max(input_planes_, product.from + 1);
     reach_ = std::max(reach_, product.y.reach());
+    reach_in_row_ = std::max(reach_in_row_, product.x.reach());
   }
   most_taps_ = std::max(2 * reach_, passes_.size()) + 1;
   for (const auto& parts : forward)
@@ -92,67 +133,74 @@ template <class T>
 struct RowKernel::Scratch {
   std::vector<Tap<T>> taps;
   std::vector<const T*> sources;
-  /// A row for each pass.
-  AlignedVector<T> rows;
+  AlignedVector<T> numbers;
 };
 
 template <class T>
-RowKernel::Scratch<T>& RowKernel::thread_scratch() const {
+RowKernel::Scratch<T>& RowKernel::thread_scratch(std::size_t numbers) const {
   thread_local Scratch<T> kept;
   Scratch<T>& scratch = kept;
   const auto grow = [](auto& values, std::size_t size) { values.resize(std::max(values.size(), size)); };
   grow(scratch.taps, most_taps_);
   grow(scratch.sources, std::max(passes_.size(), forward_.size()));
-  grow(scratch.rows, passes_.size() * aligned_count<T>(input_width_));
+  grow(scratch.numbers, numbers);
   return scratch;
 }
 
 template <class T>
-void RowKernel::apply(std::size_t j, Rows<const T> in, T* out) const {
-  Scratch<T>& scratch = thread_scratch<T>();
+void RowKernel::apply(std::size_t j, Run columns, Rows<const T> in, T* out) const {
+  const Run read = columns.widened(reach_in_row_, input_width_);
+  const std::size_t stride = aligned_count<T>(read.size());
+  Scratch<T>& scratch = thread_scratch<T>(passes_.size() * stride);
   Tap<T>* taps = scratch.taps.data();
-  for (std::size_t p = 0; p < passes_.size(); ++p) {
-    std::size_t count = 0;
-    passes_[p].filter.for_each(j, [&](std::size_t row, double weight) {
-      taps[count++] = {in(passes_[p].plane, row), static_cast<T>(weight)};
-    });
-    T* filtered = &scratch.rows[p * aligned_count<T>(input_width_)];
-    const bool copies = count == 1 && taps[0].weight == 1;
-    scratch.sources[p] = copies ? taps[0].source : filtered;
-    if (!copies) combine<T>({taps, count}, filtered, input_width_);
-  }
-  for (std::size_t c = 0; c < forward_.size(); ++c)
-    forward_[c](scratch.sources.data(), taps, out + c * output_width_);
+  vectorized([&] {
+    for (std::size_t p = 0; p < passes_.size(); ++p) {
+      std::size_t count = 0;
+      passes_[p].filter.for_each(j, [&](std::size_t row, double weight) {
+        taps[count++] = {in(passes_[p].plane, row) + read.begin, static_cast<T>(weight)};
+      });
+      T* filtered = &scratch.numbers[p * stride];
+      const bool copies = count == 1 && taps[0].weight == 1;
+      scratch.sources[p] = copies ? taps[0].source : filtered;
+      if (!copies) combine<T>({taps, count}, filtered, read.size());
+    }
+    for (std::size_t c = 0; c < forward_.size(); ++c)
+      forward_[c](scratch.sources.data(), read, columns, taps, out + c * columns.size());
+  });
 }
 
 template <class T>
-void RowKernel::add_adjoint(std::size_t j, const T* out, Rows<T> in) const {
-  Scratch<T>& scratch = thread_scratch<T>();
+void RowKernel::add_adjoint(std::size_t j, Run columns, const T* out, Rows<T> in) const {
+  const Run written = columns.widened(reach_in_row_, input_width_);
+  const std::size_t stride = aligned_count<T>(written.size());
+  Scratch<T>& scratch = thread_scratch<T>(passes_.size() * stride);
   Tap<T>* taps = scratch.taps.data();
-  const std::size_t stride = aligned_count<T>(input_width_);
-  for (std::size_t c = 0; c < forward_.size(); ++c) scratch.sources[c] = out + c * output_width_;
-  for (std::size_t p = 0; p < passes_.size(); ++p)
-    backward_[p](scratch.sources.data(), taps, &scratch.rows[p * stride]);
-  for (std::size_t plane = 0; plane < input_planes_; ++plane) {
-    for (std::size_t row = j - std::min(j, reach_); row < std::min(input_height_, j + reach_ + 1); ++row) {
-      T* target = in(plane, row);
-      taps[0] = {target, 1};
-      std::size_t count = 1;
-      for (std::size_t p = 0; p < passes_.size(); ++p) {
-        const BandMatrix& filter = passes_[p].filter;
-        if (passes_[p].plane == plane && std::max(j, row) - std::min(j, row) <= filter.reach() &&
-            filter(j, row) != 0) {
-          taps[count++] = {&scratch.rows[p * stride], static_cast<T>(filter(j, row))};
+  for (std::size_t c = 0; c < forward_.size(); ++c) scratch.sources[c] = out + c * columns.size();
+  vectorized([&] {
+    for (std::size_t p = 0; p < passes_.size(); ++p)
+      backward_[p](scratch.sources.data(), columns, written, taps, &scratch.numbers[p * stride]);
+    const Run rows = Run{j, j + 1}.widened(reach_, input_height_);
+    for (std::size_t plane = 0; plane < input_planes_; ++plane) {
+      for (std::size_t row = rows.begin; row < rows.end; ++row) {
+        T* target = in(plane, row) + written.begin;
+        taps[0] = {target, 1};
+        std::size_t count = 1;
+        for (std::size_t p = 0; p < passes_.size(); ++p) {
+          const BandMatrix& filter = passes_[p].filter;
+          if (passes_[p].plane == plane && std::max(j, row) - std::min(j, row) <= filter.reach() &&
+              filter(j, row) != 0) {
+            taps[count++] = {&scratch.numbers[p * stride], static_cast<T>(filter(j, row))};
+          }
         }
+        if (count > 1) combine<T>({taps, count}, target, written.size());
       }
-      if (count > 1) combine<T>({taps, count}, target, input_width_);
     }
-  }
+  });
 }
 
-template void RowKernel::apply(std::size_t, Rows<const float>, float*) const;
-template void RowKernel::apply(std::size_t, Rows<const double>, double*) const;
-template void RowKernel::add_adjoint(std::size_t, const float*, Rows<float>) const;
-template void RowKernel::add_adjoint(std::size_t, const double*, Rows<double>) const;
+template void RowKernel::apply(std::size_t, Run, Rows<const float>, float*) const;
+template void RowKernel::apply(std::size_t, Run, Rows<const double>, double*) const;
+template void RowKernel::add_adjoint(std::size_t, Run, const float*, Rows<float>) const;
+template void RowKernel::add_adjoint(std::size_t, Run, const double*, Rows<double>) const;
 
 }  // namespace scarp::detail

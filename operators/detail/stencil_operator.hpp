@@ -8,7 +8,7 @@
 namespace scarp::detail {
 
 /// Stencils on a lattice: component c of the output is plane c of the sum, and a strip is a row of it.
-class StencilOperator final : public StripOperator, public Movable {
+class StencilOperator final : public GenericStrips<StencilOperator>, public Movable {
  public:
   StencilOperator(SeparableSum products, std::size_t fields, std::size_t components);
 
@@ -21,11 +21,17 @@ class StencilOperator final : public StripOperator, public Movable {
   std::size_t strips() const override { return shape().y.rows(); }
   std::size_t reach() const override { return kernel_.reach(); }
   Strip strip(std::size_t j) const override { return {j * shape().x.rows(), shape().x.rows()}; }
-  void apply_strip(std::size_t j, const double* u, Groups out) const override {
-    kernel_.apply(j, kernel_.rows_of(u), out.data);
+  template <class T>
+  void forward(Place at, const T* u, BasicGroups<T> out) const {
+    const Run columns = columns_of(at, out.count);
+    fetch(kernel_.rows_of(u), at.strip, columns);
+    kernel_.apply(at.strip, columns, kernel_.rows_of(u), out.data);
   }
-  void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const override {
-    kernel_.add_adjoint(j, v.data, kernel_.rows_of(out));
+  template <class T>
+  void backward(Place at, BasicGroups<const T> v, T* out) const {
+    const Run columns = columns_of(at, v.count);
+    fetch<T>(kernel_.rows_of(out), at.strip, columns);
+    kernel_.add_adjoint(at.strip, columns, v.data, kernel_.rows_of(out));
   }
   bool has_rows() const override { return true; }
   void row(std::size_t index, SparseRow& entries) const override;
@@ -34,6 +40,17 @@ class StencilOperator final : public StripOperator, public Movable {
 
  private:
   const Product& shape() const { return products_.front(); }
+  Run columns_of(Place at, std::size_t count) const {
+    const std::size_t begin = at.first - at.strip * shape().x.rows();
+    return {begin, begin + count};
+  }
+  template <class T>
+  void fetch(Rows<const T> rows, std::size_t j, Run columns) const {
+    for (std::size_t f = 0; f < fields_; ++f) {
+      for (std::size_t i = columns.begin; i < columns.end; i += cache_line / sizeof(T))
+        __builtin_prefetch(rows(f, j + reach()) + i + 512);
+    }
+  }
 
   SeparableSum products_;
   std::size_t fields_;

@@ -8,7 +8,7 @@
 namespace scarp::detail {
 namespace {
 
-/// Calls visit(j, groups, pair) for each strip, with a buffer for it. pair(f) calls f(entry, row) on the
+/// Calls visit(place, groups, pair) for each strip, with a buffer for it. pair(f) calls f(entry, row) on the
 /// buffer.
 template <class Visit>
 void visit_strips(const StripOperator& op, Visit visit) {
@@ -20,7 +20,7 @@ void visit_strips(const StripOperator& op, Visit visit) {
       const Strip strip = op.strip(j);
       buffer.resize(strip.count * op.components());
       const Groups entries{buffer.data(), strip.count, op.components()};
-      visit(j, entries, [&](auto use) {
+      visit(Place{j, strip.first}, entries, [&](auto use) {
         for (std::size_t c = 0; c < entries.components; ++c) {
           for (std::size_t i = 0; i < strip.count; ++i) {
             use(entries[c][i], c * groups + (order.empty() ? strip.first + i : order[strip.first + i]));
@@ -34,23 +34,24 @@ void visit_strips(const StripOperator& op, Visit visit) {
 }  // namespace
 
 void StripOperator::apply(std::span<const double> u, std::span<double> out) const {
-  visit_strips(*this, [&](std::size_t j, Groups entries, auto pair) {
-    apply_strip(j, u.data(), entries);
+  visit_strips(*this, [&](Place at, Groups entries, auto pair) {
+    apply_strip(at, u.data(), entries);
     pair([&](double entry, std::size_t row) { out[row] = entry; });
   });
 }
 
 void StripOperator::add_adjoint(std::span<const double> v, std::span<double> out) const {
-  visit_strips(*this, [&](std::size_t j, Groups entries, auto pair) {
+  visit_strips(*this, [&](Place at, Groups entries, auto pair) {
     pair([&](double& entry, std::size_t row) { entry = v[row]; });
-    add_adjoint_strip(j, entries, out.data());
+    add_adjoint_strip(at, entries, out.data());
   });
 }
 
 void for_each_strip_run(std::size_t strips, std::size_t reach, std::size_t work,
                         const std::function<void(std::size_t, std::size_t)>& body) {
   constexpr std::size_t entries_per_run = 16384;
-  const std::size_t height = std::max({2 * reach, std::size_t{8}, strips * entries_per_run / (work + 1)});
+  const std::size_t height =
+      std::max({2 * reach, std::size_t{8}, strips / 32, strips * entries_per_run / (work + 1)});
   for (const std::size_t parity : {0, 1}) {
     parallel_for(strips, 2 * height, [&](std::size_t begin, std::size_t end) {
       const std::size_t first = begin + parity * height;

@@ -19,6 +19,12 @@ struct Strip {
   std::size_t count = 0;
 };
 
+/// Where some of a strip's groups lie: the strip, and the first of them, counted as in Strip.
+struct Place {
+  std::size_t strip = 0;
+  std::size_t first = 0;
+};
+
 /// An operator whose output can be made a strip at a time, where strip j involves only the lattice rows
 /// within reach() of row j. A solver can then apply it, shrink and apply the adjoint while the strip is in
 /// cache.
@@ -32,11 +38,31 @@ class StripOperator : public LinearOperator, public Tested {
   /// A stencil that is at least Kᵀ K, if there is a close one. Multigrid can then precondition the operator.
   virtual std::optional<SeparableSum> gram_bound() const { return std::nullopt; }
 
-  virtual void apply_strip(std::size_t j, const double* u, Groups out) const = 0;
-  virtual void add_adjoint_strip(std::size_t j, ConstGroups v, double* out) const = 0;
+  /// These take as many of the strip's groups as they are given.
+  virtual void apply_strip(Place at, const double* u, Groups out) const = 0;
+  virtual void apply_strip(Place at, const float* u, BasicGroups<float> out) const = 0;
+  virtual void add_adjoint_strip(Place at, ConstGroups v, double* out) const = 0;
+  virtual void add_adjoint_strip(Place at, BasicGroups<const float> v, float* out) const = 0;
 
   void apply(std::span<const double> u, std::span<double> out) const final;
   void add_adjoint(std::span<const double> v, std::span<double> out) const final;
+};
+
+/// Supplies both precisions from the derived class's templates forward() and backward().
+template <class Derived>
+class GenericStrips : public StripOperator {
+ public:
+  void apply_strip(Place at, const double* u, Groups out) const final { self().forward(at, u, out); }
+  void apply_strip(Place at, const float* u, BasicGroups<float> out) const final {
+    self().forward(at, u, out);
+  }
+  void add_adjoint_strip(Place at, ConstGroups v, double* out) const final { self().backward(at, v, out); }
+  void add_adjoint_strip(Place at, BasicGroups<const float> v, float* out) const final {
+    self().backward(at, v, out);
+  }
+
+ private:
+  const Derived& self() const { return static_cast<const Derived&>(*this); }
 };
 
 /// StripOperator::gram_bound(), for any operator.

@@ -15,6 +15,7 @@
 #include "scarp/solvers/terms/calculus.hpp"
 #include "scarp/solvers/terms/detail/height_scale.hpp"
 #include "scarp/solvers/terms/detail/least_squares.hpp"
+#include "scarp/solvers/terms/detail/multigrid_majorant.hpp"
 
 namespace scarp {
 namespace {
@@ -94,8 +95,9 @@ class DualProblem {
     }
     for (const double value : u) rounding_ = std::max(rounding_, 1e-15 * std::abs(value));
     if (std::ranges::max(scales_) > 0) {
-      use(detail::prefers_factorization(metric_) ? detail::factorized_majorant(metric_)
-                                                 : detail::multigrid_majorant(metric_, scaling_.spread, 2));
+      use(detail::prefers_factorization(metric_)
+              ? detail::factorized_majorant(metric_)
+              : std::make_unique<detail::MultigridMajorant>(metric_, scaling_.spread, 2));
     }
   }
 

@@ -18,6 +18,7 @@
 namespace scarp {
 namespace {
 
+using detail::Offsets;
 using detail::Piece;
 using detail::Sweep;
 
@@ -54,7 +55,7 @@ class PlainIteration {
 
   /// d = prox(r + b), b += r − d
   void shrink() {
-    sweep_.run(u_, Sweep::Offsets::subtracted, {}, [this](const Piece& piece) {
+    sweep_.run(u_, Offsets::subtracted, {}, [this](const Piece& piece) {
       if (d_[piece.term].empty()) return;
       double* r = piece.r.data;
       double* d = &d_[piece.term][piece.first];
@@ -72,7 +73,7 @@ class PlainIteration {
   /// error leaves an imbalance that is smaller by that factor.
   std::pair<double, double> residuals(const Space& space) {
     std::vector<std::array<double, 3>> parts(sweep_.pieces());
-    sweep_.run(u_, Sweep::Offsets::subtracted, gradient_, [&](const Piece& piece) {
+    sweep_.run(u_, Offsets::subtracted, gradient_, [&](const Piece& piece) {
       auto& [primal, rows, forces] = parts[piece.index];
       if (d_[piece.term].empty()) differentiate(piece);
       for (std::size_t i = 0; i < piece.size(); ++i) {
@@ -134,7 +135,7 @@ class PlainIteration {
   /// long.
   void descend() {
     const auto evaluate = [this] {
-      return sweep_.sum(u_, Sweep::Offsets::subtracted, gradient_,
+      return sweep_.sum(u_, Offsets::subtracted, gradient_,
                         [this](const Piece& piece) { return differentiate(piece); });
     };
     double value = evaluate();

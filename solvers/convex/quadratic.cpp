@@ -8,6 +8,7 @@
 #include "scarp/solvers/terms/detail/abilities.hpp"
 #include "scarp/solvers/terms/detail/height_scale.hpp"
 #include "scarp/solvers/terms/detail/least_squares.hpp"
+#include "scarp/solvers/terms/detail/multigrid_majorant.hpp"
 
 namespace scarp {
 namespace {
@@ -22,8 +23,9 @@ Solution solve(const Objective& objective, const SolverOptions& options, bool fa
     floor +=
         scales.back() * static_cast<double>(term.residual.op->rows()) * std::pow(heights.negligible(), 2);
   }
-  const auto majorant = factorizes ? detail::factorized_majorant(objective)
-                                   : detail::multigrid_majorant(objective, heights.spread, 2);
+  const auto majorant = factorizes
+                            ? detail::factorized_majorant(objective)
+                            : std::make_unique<detail::MultigridMajorant>(objective, heights.spread, 2);
   majorant->set_scales(scales);
   majorant->freeze();
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "scarp/solvers/convex/detail/bregman_iteration.hpp"
 #include "scarp/solvers/convex/detail/harness.hpp"
@@ -15,8 +16,10 @@ namespace {
 /// converge.
 std::size_t epoch_length(std::size_t start) { return std::max<std::size_t>(10, start * 3 / 100 * 10); }
 
+constexpr std::size_t short_run = 40;
+
 /// A test costs about half an iteration more, so tests are frequent only while a run may still be short.
-std::size_t test_period(std::size_t k) { return k < 40 ? 5 : 10; }
+std::size_t test_period(std::size_t k) { return k < short_run ? 5 : 10; }
 
 /// An epoch that starts this late belongs to a hard problem, which is worth dearer remedies.
 constexpr std::size_t late_start = 300;
@@ -29,31 +32,108 @@ double lean(const Iteration& at) {
   return std::clamp(std::sqrt(at.primal_residual.value_or(0) / dual), 0.1, 3.0);
 }
 
+/// Decides when to test, and what becomes of the penalty parameters.
+class Schedule {
+ public:
+  Schedule(SolverMonitor& monitor, bool adapts, double tolerance)
+      : monitor_(monitor), adapts_(adapts), tolerance_(tolerance) {}
+
+  /// Returns whether the run is over. If not, it has outgrown single precision.
+  template <class T>
+  bool run(detail::BregmanIteration<T>& iteration) {
+    // Rounding adds to the residual in quadrature, so at this share it adds 2%.
+    constexpr double most_rounding = 0.2;
+    for (;;) {
+      ++k_;
+      const bool tests = monitor_.is_due(k_, test_period(k_));
+      iteration.step(tests);
+      if (!tests) continue;
+      const Iteration state = iteration.test(k_, k_ - start_, epoch_length(k_));
+      if (monitor_.stops(state)) return true;
+      rises_ > 0 ? rise(iteration) : steer(iteration, state);
+      if (std::same_as<T, float> && (is_late() || iteration.rounding() > most_rounding * state.residual))
+        return false;
+    }
+  }
+
+ private:
+  static constexpr int rises_in_a_dip = 8;
+  static constexpr double rise_factor = 2;
+
+  bool is_late() const { return start_ - origin_ >= late_start; }
+
+  template <class T>
+  void steer(detail::BregmanIteration<T>& iteration, const Iteration& state) {
+    const std::size_t age = k_ - start_;
+    // A polyhedral objective's late iterates circle the minimum. Halpern's anchoring draws them to the
+    // centre.
+    if (is_late())
+      iteration.pull_to_mark(static_cast<double>(test_period(k_)) /
+                             static_cast<double>(age + test_period(k_)));
+    if (age < epoch_length(start_ - origin_)) return;
+    if constexpr (std::same_as<T, double>) {
+      if (is_late()) iteration.tighten_majorant();
+    }
+    const detail::Travel travel = end_epoch(iteration, adapts_ ? std::optional(lean(state)) : std::nullopt);
+    if (!wants_dip(state, travel, age)) return;
+    iteration.scale_rhos(std::pow(rise_factor, -rises_in_a_dip));
+    rises_ = rises_in_a_dip;
+    has_dipped_ = true;
+  }
+
+  // Noise needs a large ρ to settle, but a cliff that is out of place creeps by weight/ρ a step. No one ρ
+  // serves both, so once the creeping is what remains, ρ dips far and rises back.
+  bool wants_dip(const Iteration& state, detail::Travel travel, std::size_t age) const {
+    constexpr double lagging = 0.8;
+    constexpr double clearly = 1.25;
+    return adapts_ && !has_dipped_ && k_ >= short_run && travel.balance < lagging &&
+           state.dual_residual > state.primal_residual &&
+           travel.drift / static_cast<double>(age) > clearly * std::max(tolerance_, 5e-4);
+  }
+
+  template <class T>
+  void rise(detail::BregmanIteration<T>& iteration) {
+    end_epoch(iteration, std::nullopt);
+    iteration.scale_rhos(rise_factor);
+    --rises_;
+    origin_ = k_;
+  }
+
+  template <class T>
+  detail::Travel end_epoch(detail::BregmanIteration<T>& iteration, std::optional<double> leaning) {
+    start_ = k_;
+    return iteration.set_mark(leaning, is_late());
+  }
+
+  SolverMonitor& monitor_;
+  bool adapts_;
+  double tolerance_;
+  std::size_t k_ = 0;
+  /// Of the epoch.
+  std::size_t start_ = 0;
+  /// Of the run, which begins anew after a dip.
+  std::size_t origin_ = 0;
+  /// How many are left of the dip.
+  int rises_ = 0;
+  bool has_dipped_ = false;
+};
+
 Solution solve(const Objective& objective, const SolverOptions& options) {
   SolverMonitor monitor(objective, options);
   const double relaxation = options.arguments.has("relaxation") ? options.arguments.positive("relaxation")
                                                                 : detail::usual_relaxation;
   const bool adapts = !options.arguments.has("adapt") || options.arguments.flag("adapt");
-  detail::BregmanIteration iteration(objective, options.tolerance, relaxation, options.warm_start);
-  std::size_t start = 0;  // of the epoch
-  for (std::size_t k = 1;; ++k) {
-    const bool tests = monitor.is_due(k, test_period(k));
-    iteration.step(tests);
-    if (!tests) continue;
-    const std::size_t age = k - start;
-    const Iteration state = iteration.test(k, age, epoch_length(k));
-    if (monitor.stops(state)) break;
-    const bool late = start >= late_start;
-    // A polyhedral objective's late iterates circle the minimum. Halpern's anchoring draws them to the
-    // centre.
-    if (late)
-      iteration.pull_to_mark(static_cast<double>(test_period(k)) / static_cast<double>(age + test_period(k)));
-    if (age < epoch_length(start)) continue;
-    if (late) iteration.tighten_majorant();
-    iteration.set_mark(adapts, lean(state));
-    start = k;
+  Schedule schedule(monitor, adapts, options.tolerance);
+  std::optional<detail::BregmanIteration<double>> iteration;
+  if (detail::suits_single_precision(objective, options.tolerance)) {
+    detail::BregmanIteration<float> quick(objective, options.tolerance, relaxation, options.warm_start);
+    if (schedule.run(quick)) return quick.finish(monitor, options.wants_multipliers);
+    iteration.emplace(std::move(quick));
+  } else {
+    iteration.emplace(objective, options.tolerance, relaxation, options.warm_start);
   }
-  return iteration.finish(monitor, options.wants_multipliers);
+  schedule.run(*iteration);
+  return iteration->finish(monitor, options.wants_multipliers);
 }
 
 }  // namespace

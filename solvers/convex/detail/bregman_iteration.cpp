@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <numbers>
 #include <numeric>
 
 #include "scarp/framework/errors.hpp"
+#include "scarp/operators/scalar_penalty.hpp"
 #include "scarp/solvers/linear/detail/loops.hpp"
 #include "scarp/solvers/terms/calculus.hpp"
-#include "scarp/solvers/terms/detail/least_squares.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -17,9 +19,18 @@ using State = std::shared_ptr<const std::vector<SplitTerm>>;
 /// What a V-cycle has on evenly spread data.
 constexpr double usual_looseness = 3;
 
+/// With these shares, the objective's relative error at the stop is about the tolerance.
+constexpr double dual_share = 0.3;
+constexpr double movement_share = 0.05;
+/// Light groups are often few, so a mean over all nodes understates them.
+constexpr double light_share = 0.15;
+
+/// Under this, not even b is kept in single precision.
+constexpr double tight_tolerance = 1e-5;
+
 /// Each term starts with the curvature that it has at a residual typical of its kind.
 std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heights, double tolerance) {
-  const bool single_precision = tolerance >= 1e-5 && std::abs(std::log10(heights.spread)) < 20;
+  const bool single_precision = tolerance >= tight_tolerance && std::abs(std::log10(heights.spread)) < 20;
   const std::vector<double> rhos = typical_curvatures(objective, heights.spread);
   std::vector<SplitTerm> terms;
   for (std::size_t t = 0; t < rhos.size(); ++t)
@@ -27,22 +38,66 @@ std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heig
   return terms;
 }
 
+/// The mean square of a typical group's rows, over the first so many columns.
+double squared_gain(const LinearOperator& k, std::size_t columns) {
+  if (k.averages() || k.rows() == 0) return 1;
+  // Unlike a half, this share of the way through a lattice is seldom at the end of a row, where stencils
+  // vanish.
+  const auto group = static_cast<std::size_t>(static_cast<double>(k.groups()) / std::numbers::phi);
+  double total = 0;
+  SparseRow row;
+  for (std::size_t c = 0; c < k.components(); ++c) {
+    k.row(c * k.groups() + group, row);
+    for (std::size_t a = 0; a < row.columns.size(); ++a)
+      total += row.columns[a] < columns ? row.values[a] * row.values[a] : 0;
+  }
+  return total / static_cast<double>(k.components());
+}
+
+template <class To, class From>
+AlignedVector<To> converted(const From& values) {
+  AlignedVector<To> copy(values.size());
+  each(copy.size(),
+       [in = values.data(), out = copy.data()](std::size_t i) { out[i] = static_cast<To>(in[i]); });
+  return copy;
+}
+
 }  // namespace
 
-BregmanIteration::BregmanIteration(const Objective& objective, double tolerance, double relaxation,
-                                   const Solution* warm_start)
+bool suits_single_precision(const Objective& objective, double tolerance) {
+  // The forces are products of four such numbers, and must stay well within the range of floats.
+  const auto moderate = [](double size) { return size > 1e-7 && size < 1e7; };
+  const double spread = HeightScale(objective).spread;
+  return tolerance >= tight_tolerance && moderate(spread) &&
+         std::ranges::all_of(objective.terms(),
+                             [&](const Term& term) {
+                               const LinearOperator& k = *term.residual.op;
+                               return runs_in_strips(term) &&
+                                      dynamic_cast<const FusedStep*>(term.penalty.get()) != nullptr &&
+                                      moderate(mean_weight(term)) && moderate(squared_gain(k, k.columns()));
+                             }) &&
+         std::ranges::all_of(typical_curvatures(objective, spread), moderate) &&
+         !prefers_factorization(objective);
+}
+
+template <class T>
+BregmanIteration<T>::BregmanIteration(const Objective& objective, double tolerance, double relaxation,
+                                      const Solution* warm_start)
     : objective_(objective),
       tolerance_(tolerance),
       relaxation_(relaxation),
       heights_(objective),
       sweep_(objective),
-      majorant_(prefers_factorization(objective) ? factorized_majorant(objective)
-                                                 : multigrid_majorant(objective, heights_.spread, 1)),
       terms_(split(objective, heights_, tolerance)),
       first_scales_(scales()),
-      u_(warm_start != nullptr ? warm_start->u : heights_.flat(objective)),
+      u_(warm_start != nullptr ? converted<T>(warm_start->u) : AlignedVector<T>(objective.unknowns())),
+      force_(u_.size()),
       sums_(terms_.size()) {
   if (relaxation >= 2) throw InputError("relaxation must be under 2");
+  if constexpr (std::same_as<T, double>) {
+    if (prefers_factorization(objective)) majorant_ = factorized_majorant(objective);
+  }
+  if (!majorant_) majorant_ = std::make_unique<MultigridMajorant>(objective, heights_.spread, 1);
   majorant_->set_scales(first_scales_);
   if (warm_start == nullptr) {
     start_from_least_squares();
@@ -50,51 +105,89 @@ BregmanIteration::BregmanIteration(const Objective& objective, double tolerance,
     for (std::size_t t = 0; t < std::min(terms_.size(), (*earlier)->size()); ++t)
       terms_[t].inherit((**earlier)[t]);
   }
-  force_.resize(u_.size());
-  u_at_mark_.resize(u_.size());
-  std::copy(u_.begin(), u_.end(), u_at_mark_.begin());
+  u_at_mark_ = converted<T>(u_);
 }
 
-std::vector<double> BregmanIteration::scales() const {
+template <class T>
+template <class Narrow>
+BregmanIteration<T>::BregmanIteration(BregmanIteration<Narrow> earlier)
+    : objective_(earlier.objective_),
+      tolerance_(earlier.tolerance_),
+      relaxation_(earlier.relaxation_),
+      heights_(earlier.heights_),
+      sweep_(objective_),
+      majorant_(std::move(earlier.majorant_)),
+      terms_(std::move(earlier.terms_)),
+      first_scales_(std::move(earlier.first_scales_)),
+      u_(converted<T>(earlier.u_)),
+      u_at_mark_(converted<T>(earlier.u_at_mark_)),
+      force_(u_.size()),
+      sums_(terms_.size()) {}
+
+template <class T>
+std::vector<double> BregmanIteration<T>::scales() const {
   std::vector<double> all(terms_.size());
   std::transform(terms_.begin(), terms_.end(), all.begin(),
                  [](const SplitTerm& term) { return term.scale(); });
   return all;
 }
 
-// A few multigrid cycles build a smooth fit from the coarsest grid up, gaps included. Wild values are clipped
-// first: the iteration would have to walk back from them in steps of weight/ρ.
-void BregmanIteration::start_from_least_squares() {
-  constexpr int cycles = 2;
-  LeastSquaresIteration smooth(objective_, sweep_, majorant_.get(), first_scales_, u_);
-  smooth.restart([&](const Piece& piece) {
-    if (!terms_[piece.term].is_split()) return;
-    const double limit = objective_.terms()[piece.term].penalty->is_constraint() ? 0 : 2 * heights_.spread;
-    simd_each(0, piece.size(),
-              [r = piece.r.data, limit](std::size_t i) { r[i] = std::min(std::max(r[i], -limit), limit); });
+// From a level surface, one multigrid cycle builds a smooth fit from the coarsest grid up, gaps included.
+// Wild values are clipped first: the iteration would have to walk back from them in steps of weight/ρ.
+template <class T>
+void BregmanIteration<T>::start_from_least_squares() {
+  each(u_.size(), [u = u_.data(), level = static_cast<T>(heights_.level),
+                   surface = objective_.space().size()](std::size_t i) { u[i] = i < surface ? level : 0; });
+  sweep_.run(u_, Offsets::subtracted, force_, [&](const BasicPiece<T>& piece) {
+    const bool constrains = objective_.terms()[piece.term].penalty->is_constraint();
+    terms_[piece.term].pull(piece, constrains ? 0 : 2 * heights_.spread);
   });
-  for (int cycle = 0; cycle < cycles; ++cycle) smooth.step();
+  follow_forces(1, false);
 }
 
-void BregmanIteration::step(bool measure) {
+template <class T>
+double BregmanIteration<T>::scaled_sum(const std::vector<double>& parts) const {
+  return std::inner_product(parts.begin(), parts.end(), scales().begin(), 0.0);
+}
+
+template <class T>
+bool BregmanIteration<T>::adapts(std::size_t term) const {
+  return terms_[term].is_split() && !objective_.terms()[term].penalty->fixed_step();
+}
+
+template <class T>
+void BregmanIteration<T>::follow_forces(double factor, [[maybe_unused]] bool measure) {
+  if constexpr (std::same_as<T, float>) {
+    imbalance_ = majorant_->solve(force_, measure);
+  } else {
+    imbalance_ = majorant_->solve(force_);
+  }
+  majorant_->add_solution(1, factor, std::span(u_));
+}
+
+template <class T>
+void BregmanIteration<T>::step(bool measure) {
   std::vector<std::pair<std::size_t, SplitSums>> parts(measure ? sweep_.pieces() : 0);
-  sweep_.run(u_, Sweep::Offsets::subtracted, force_, [&](const Piece& piece) {
+  sweep_.run(u_, Offsets::subtracted, force_, [&](const BasicPiece<T>& piece) {
     const SplitSums sums = terms_[piece.term].update(piece, relaxation_, measure);
     if (!parts.empty()) parts[piece.index] = {piece.term, sums};
   });
-  imbalance_ = majorant_->solve(force_);
-  majorant_->add_solution(1, relaxation_, u_);
+  follow_forces(relaxation_, measure);
   if (parts.empty()) return;
   std::fill(sums_.begin(), sums_.end(), SplitSums{});
   for (const auto& [term, sums] : parts) sums_[term] += sums;
 }
 
-double BregmanIteration::tiny() const { return 1e-6 * heights_.spread + heights_.negligible() / tolerance_; }
+template <class T>
+double BregmanIteration<T>::tiny() const {
+  return 1e-6 * heights_.spread + heights_.negligible() / tolerance_;
+}
 
 // The terms' gaps relative to the objective, plus the constraints' violation relative to the spread. Outliers
 // must not inflate the error allowed, so the objective counts for no more than its forces give over a tenth
 // of the spread.
-double BregmanIteration::primal_residual(double value) const {
+template <class T>
+double BregmanIteration<T>::primal_residual(double value) const {
   double gap = 0;
   double force = 0;
   double violation = 0;
@@ -112,18 +205,33 @@ double BregmanIteration::primal_residual(double value) const {
 }
 
 // The imbalance of the forces relative to their size, in a norm that weighs smooth errors fully.
-double BregmanIteration::dual_residual() const {
+template <class T>
+double BregmanIteration<T>::dual_residual(double imbalance) const {
   double forces = 0;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     const auto rows = static_cast<double>(objective_.terms()[t].residual.op->rows());
     forces += terms_[t].scale() * (sums_[t].bregman + rows * tiny() * tiny());
   }
-  return std::sqrt(std::abs(imbalance_) / forces);
+  return dual_share * std::sqrt(std::abs(imbalance) / forces);
+}
+
+// An error δ in the heights adds up to 2 ρ Kᵀ K δ to the forces.
+template <class T>
+double BregmanIteration<T>::rounding() const {
+  const double error =
+      std::numeric_limits<T>::epsilon() / 4 * (std::abs(heights_.level) + heights_.spread / 3);
+  double gains = 0;
+  for (std::size_t t = 0; t < terms_.size(); ++t) {
+    const LinearOperator& k = *objective_.terms()[t].residual.op;
+    gains += terms_[t].scale() * static_cast<double>(k.rows()) * squared_gain(k, objective_.space().size());
+  }
+  return dual_residual(4 * gains * error * error);
 }
 
 // In spreads per step. The mean of fourth powers notices a gap that is still filling, which hardly shows in
 // F.
-double BregmanIteration::speed(std::size_t age) const {
+template <class T>
+double BregmanIteration<T>::speed(std::size_t age) const {
   const std::size_t count = objective_.space().size();
   const double fourth_powers =
       sum(count, [u = u_.data(), mark = u_at_mark_.data(), unit = 1 / heights_.spread](std::size_t i) {
@@ -135,7 +243,8 @@ double BregmanIteration::speed(std::size_t age) const {
 
 // A group whose weight is a hundredth of the mean pulls a hundred times more gently against the same ρ. Where
 // such groups decide, the heights creep, so their movement counts that many times.
-double BregmanIteration::speed_of_light_groups(std::size_t age) {
+template <class T>
+double BregmanIteration<T>::speed_of_light_groups(std::size_t age) {
   constexpr double lightest = 1e-3;
   std::vector<double> means;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
@@ -144,15 +253,17 @@ double BregmanIteration::speed_of_light_groups(std::size_t age) {
                                                                                          : 0);
   }
   if (std::ranges::max(means) == 0) return 0;
-  each(u_.size(), [u = u_.data(), mark = u_at_mark_.data(), change = force_.data(),
-                   unit = 1 / heights_.spread](std::size_t i) { change[i] = (u[i] - mark[i]) * unit; });
-  const double fourth_powers = sweep_.sum(force_, Sweep::Offsets::ignored, {}, [&](const Piece& piece) {
+  each(u_.size(),
+       [u = u_.data(), mark = u_at_mark_.data(), change = force_.data(),
+        unit = 1 / heights_.spread](std::size_t i) { change[i] = static_cast<T>((u[i] - mark[i]) * unit); });
+  const double fourth_powers = sweep_.sum(force_, Offsets::ignored, {}, [&](const BasicPiece<T>& piece) {
     double total = 0;
     for (std::size_t c = 0; c < piece.r.components && means[piece.term] > 0; ++c) {
       total += simd_sum(
           0, piece.r.count,
           [r = piece.r[c].data(), w = piece.weights.data(), mean = means[piece.term]](std::size_t g) {
-            const double change = w[g] > 0 && w[g] < mean ? r[g] * mean / std::max(w[g], lightest * mean) : 0;
+            const double change =
+                w[g] > 0 && w[g] < mean ? r[g] * mean / std::max<double>(w[g], lightest * mean) : 0;
             return change * change * change * change;
           });
     }
@@ -164,19 +275,15 @@ double BregmanIteration::speed_of_light_groups(std::size_t age) {
 
 // F(u) − min F ≤ gap + (Σ Kᵀ y)ᵀ (u − u*), which are the primal and the dual part. The heights must also have
 // settled.
-Iteration BregmanIteration::test(std::size_t k, std::size_t age, std::size_t horizon) {
-  // With these shares, the objective's relative error at the stop is about the tolerance.
-  constexpr double dual_share = 0.3;
-  constexpr double movement_share = 0.05;
-  // Light groups are often few, so a mean over all nodes understates them.
-  constexpr double light_share = 0.15;
+template <class T>
+Iteration BregmanIteration<T>::test(std::size_t k, std::size_t age, std::size_t horizon) {
   double value = 0;
   for (const SplitSums& sums : sums_) value += sums.value;
   const double primal = primal_residual(value);
-  const double imbalance = dual_residual();
+  const double imbalance = dual_residual(imbalance_);
   double movement = movement_share * speed(age);
   const auto state = [&](double held_back) {
-    const double dual = dual_share * imbalance * std::sqrt(std::max(1.0, held_back / usual_looseness));
+    const double dual = imbalance * std::sqrt(std::max(1.0, held_back / usual_looseness));
     return Iteration{
         .number = k,
         .objective = value,
@@ -191,53 +298,64 @@ Iteration BregmanIteration::test(std::size_t k, std::size_t age, std::size_t hor
   return state(looseness());
 }
 
-std::vector<double> BregmanIteration::energies(std::span<const double> x) const {
+template <class T>
+std::vector<double> BregmanIteration<T>::energies(std::span<const T> x) const {
   std::vector<std::pair<std::size_t, double>> parts(sweep_.pieces());
-  sweep_.run(x, Sweep::Offsets::ignored, {}, [&](const Piece& piece) {
-    const Penalty& penalty = *objective_.terms()[piece.term].penalty;
-    const auto curvature = penalty.quadratic();
-    parts[piece.index] = {
-        piece.term,
-        curvature ? 2 * penalty.value(piece.r, piece.weights) / *curvature
-                  : simd_sum(0, piece.size(), [r = piece.r.data](std::size_t i) { return r[i] * r[i]; })};
+  sweep_.run(x, Offsets::ignored, {}, [&](const BasicPiece<T>& piece) {
+    parts[piece.index] = {piece.term, terms_[piece.term].energy(piece)};
   });
   std::vector<double> totals(terms_.size());
   for (const auto& [term, energy] : parts) totals[term] += energy;
   return totals;
 }
 
-double BregmanIteration::looseness() {
-  majorant_->add_solution(0, 1, force_);
-  const std::vector<double> parts = energies(force_);
-  const double exact = std::inner_product(parts.begin(), parts.end(), scales().begin(), 0.0);
+template <class T>
+double BregmanIteration<T>::looseness() {
+  majorant_->add_solution(0, 1, std::span(force_));
+  const double exact = scaled_sum(energies(force_));
   return exact > 0 ? imbalance_ / exact : 1;
 }
 
-void BregmanIteration::tighten_majorant() {
+template <class T>
+void BregmanIteration<T>::tighten_majorant() requires std::same_as<T, double> {
   if (!affords_factorization(objective_) || looseness() < 10 * usual_looseness) return;
   majorant_ = factorized_majorant(objective_);
   majorant_->set_scales(scales());
 }
 
-void BregmanIteration::set_mark(bool adapt, double lean) {
+// Where the majorant is a diagonal, a larger ρ also brakes the heights.
+template <class T>
+std::vector<double> BregmanIteration<T>::distances(std::span<const T> x) const {
+  std::vector<double> squares = energies(x);
+  for (std::size_t t = 0; t < terms_.size(); ++t) {
+    const Majorant::Diagonal* diagonal = majorant_->diagonal_of(t);
+    if (diagonal == nullptr) continue;
+    squares[t] =
+        diagonal->unit * sum(diagonal->entries.size(),
+                             [d = diagonal->entries.data(), x](std::size_t i) { return d[i] * x[i] * x[i]; });
+  }
+  return squares;
+}
+
+template <class T>
+Travel BregmanIteration<T>::set_mark(std::optional<double> lean, bool whole) {
   constexpr double damping = 0.7;
   constexpr double bias = 1.3;
   each(u_.size(), [u = u_.data(), mark = u_at_mark_.data(), change = force_.data()](std::size_t i) {
     change[i] = u[i] - mark[i];
     mark[i] = u[i];
   });
-  // Distances are in the majorant's norm. Where that is a diagonal, a larger ρ also brakes the heights.
-  std::vector<double> travelled = energies(force_);
-  for (std::size_t t = 0; t < terms_.size(); ++t)
-    travelled[t] = majorant_->diagonal_energy(t, force_).value_or(travelled[t]);
+  const std::vector<double> travelled = distances(force_);
+  std::vector<double> moved(terms_.size());
+  std::ranges::transform(terms_, moved.begin(), [whole](SplitTerm& term) { return term.set_mark(whole); });
+  const Travel travel{std::sqrt(scaled_sum(moved) / scaled_sum(travelled)),
+                      dual_residual(scaled_sum(travelled)) / relaxation_};
 
   bool changed = false;
-  for (std::size_t t = 0; t < terms_.size(); ++t) {
-    const double moved = terms_[t].set_mark();
-    if (!adapt || !terms_[t].is_split() || objective_.terms()[t].penalty->fixed_step() || !(travelled[t] > 0))
-      continue;
+  for (std::size_t t = 0; lean && t < terms_.size(); ++t) {
+    if (!adapts(t) || !(travelled[t] > 0)) continue;
     const double factor =
-        std::clamp(std::pow(lean * bias * std::sqrt(moved / travelled[t]), damping), 0.2, 5.0);
+        std::clamp(std::pow(*lean * bias * std::sqrt(moved[t] / travelled[t]), damping), 0.2, 5.0);
     const double rho =
         std::clamp(factor * terms_[t].scale(), 1e-5 * first_scales_[t], 1e5 * first_scales_[t]);
     if (std::abs(std::log(rho / terms_[t].scale())) < 0.2) continue;
@@ -245,17 +363,33 @@ void BregmanIteration::set_mark(bool adapt, double lean) {
     changed = true;
   }
   if (changed) majorant_->set_scales(scales());
+  return travel;
 }
 
-void BregmanIteration::pull_to_mark(double share) {
-  each(u_.size(),
-       [u = u_.data(), mark = u_at_mark_.data(), share](std::size_t i) { u[i] += share * (mark[i] - u[i]); });
+template <class T>
+void BregmanIteration<T>::scale_rhos(double factor) {
+  for (std::size_t t = 0; t < terms_.size(); ++t) {
+    if (adapts(t)) terms_[t].set_rho(factor * terms_[t].scale());
+  }
+  majorant_->set_scales(scales());
+}
+
+template <class T>
+void BregmanIteration<T>::pull_to_mark(double share) {
+  each(u_.size(), [u = u_.data(), mark = u_at_mark_.data(), share = static_cast<T>(share)](std::size_t i) {
+    u[i] += share * (mark[i] - u[i]);
+  });
   for (SplitTerm& term : terms_) term.pull_to_mark(share);
 }
 
-Solution BregmanIteration::finish(SolverMonitor& monitor, bool with_multipliers) {
-  const double value = sweep_.value(u_);
-  Solution solution = monitor.finish(std::move(u_), value);
+template <class T>
+Solution BregmanIteration<T>::finish(SolverMonitor& monitor, bool with_multipliers) {
+  majorant_.reset();
+  u_at_mark_ = AlignedVector<T>();
+  force_ = AlignedVector<T>();
+  std::vector<double> u(u_.begin(), u_.end());
+  const double value = Sweep(objective_).value(u);
+  Solution solution = monitor.finish(std::move(u), value);
   for (std::size_t t = 0; with_multipliers && t < terms_.size(); ++t) {
     const Term& term = objective_.terms()[t];
     solution.multipliers.push_back(terms_[t].is_split() ? sweep_.in_row_order(t, terms_[t].multipliers())
@@ -266,5 +400,9 @@ Solution BregmanIteration::finish(SolverMonitor& monitor, bool with_multipliers)
   solution.state = std::make_shared<const std::vector<SplitTerm>>(std::move(terms_));
   return solution;
 }
+
+template class BregmanIteration<float>;
+template class BregmanIteration<double>;
+template BregmanIteration<double>::BregmanIteration(BregmanIteration<float>);
 
 }  // namespace scarp::detail

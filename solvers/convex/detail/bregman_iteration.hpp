@@ -1,55 +1,90 @@
 #pragma once
 
+#include <concepts>
 #include <memory>
+#include <optional>
+#include <type_traits>
 #include <vector>
 
 #include "scarp/solvers/convex/monitor.hpp"
 #include "scarp/solvers/terms/detail/height_scale.hpp"
-#include "scarp/solvers/terms/detail/majorant.hpp"
+#include "scarp/solvers/terms/detail/multigrid_majorant.hpp"
 #include "scarp/solvers/terms/detail/split_term.hpp"
 
 namespace scarp::detail {
 
 inline constexpr double usual_relaxation = 1.6;
 
-/// Split Bregman as a relaxed, preconditioned Douglas-Rachford iteration; SplitTerm has the formulas.
+/// Whether the iteration can begin in single precision, which is about twice as fast.
+bool suits_single_precision(const Objective& objective, double tolerance);
+
+/// How the heights u and the multipliers y have moved between two marks.
+struct Travel {
+  /// ‖Δy‖/(ρ ‖K Δu‖) over all the terms. Under 1, it is the heights that lag.
+  double balance;
+  /// The dual residual of the forces' sum over those steps, in which any that circle have cancelled.
+  double drift;
+};
+
+/// Split Bregman as a relaxed, preconditioned Douglas-Rachford iteration; SplitTerm has the formulas. T is
+/// the type of the heights, residuals and forces.
+template <class T>
 class BregmanIteration {
  public:
   /// The objective must outlive it.
   BregmanIteration(const Objective& objective, double tolerance, double relaxation,
                    const Solution* warm_start);
+  /// Goes on from where a run in single precision has got to.
+  template <class Narrow>
+  explicit BregmanIteration(BregmanIteration<Narrow> earlier);
 
   void step(bool measure);
 
   /// The state after step k, which must have measured. The heights' movement over the `age` steps since the
   /// mark is extrapolated to `horizon` steps.
   Iteration test(std::size_t k, std::size_t age, std::size_t horizon);
+  /// The dual residual that the rounding of the heights alone would cause.
+  double rounding() const;
 
-  /// Marks the present iterate. If it is to `adapt`, it moves each ρ towards lean · ‖Δy‖/‖K Δu‖ since the
-  /// mark before, which evens out the distances that the multipliers y and the heights have to travel.
-  void set_mark(bool adapt, double lean = 1);
+  /// Marks the present iterate; in `whole` if it is to be pulled back there. Given a lean, it moves each ρ
+  /// towards lean · ‖Δy‖/‖K Δu‖, which evens out the distances that the multipliers and the heights have to
+  /// travel.
+  Travel set_mark(std::optional<double> lean, bool whole);
   /// Moves the iterate this share of the way back to the mark.
   void pull_to_mark(double share);
+  /// Multiplies every ρ that may change.
+  void scale_rhos(double factor);
 
   /// Replaces the multigrid by a factorisation, if it is what holds the iteration back and that is
   /// affordable.
-  void tighten_majorant();
+  void tighten_majorant() requires std::same_as<T, double>;
 
   /// Ends the iteration.
   Solution finish(SolverMonitor& monitor, bool with_multipliers);
 
  private:
+  template <class>
+  friend class BregmanIteration;
+  using OwnMajorant = std::conditional_t<std::same_as<T, float>, MultigridMajorant, Majorant>;
+
   std::vector<double> scales() const;
+  /// Σ scale · part, over the terms.
+  double scaled_sum(const std::vector<double>& parts) const;
+  bool adapts(std::size_t term) const;
+  /// u += factor · M⁻¹ force
+  void follow_forces(double factor, bool measure);
   void start_from_least_squares();
   /// The measures of test(), each without a unit.
   double primal_residual(double value) const;
-  double dual_residual() const;
+  double dual_residual(double imbalance) const;
   double speed(std::size_t age) const;
   double speed_of_light_groups(std::size_t age);
   /// A residual that is as good as zero. It keeps the measures finite for data that are fitted exactly.
   double tiny() const;
   /// ‖K_t x‖² for each term, with a quadratic term's weights.
-  std::vector<double> energies(std::span<const double> x) const;
+  std::vector<double> energies(std::span<const T> x) const;
+  /// The same in the majorant's norm.
+  std::vector<double> distances(std::span<const T> x) const;
   /// xᵀ M x / xᵀ H x for the last step x: by how much the majorant M held it back.
   double looseness();
 
@@ -57,13 +92,13 @@ class BregmanIteration {
   double tolerance_;
   double relaxation_;
   HeightScale heights_;
-  Sweep sweep_;
-  std::unique_ptr<Majorant> majorant_;
+  BasicSweep<T> sweep_;
+  std::unique_ptr<OwnMajorant> majorant_;
   std::vector<SplitTerm> terms_;
   std::vector<double> first_scales_;
-  std::vector<double> u_;
-  AlignedVector<double> u_at_mark_;
-  AlignedVector<double> force_;
+  AlignedVector<T> u_;
+  AlignedVector<T> u_at_mark_;
+  AlignedVector<T> force_;
   std::vector<SplitSums> sums_;
   /// forceᵀ M⁻¹ force
   double imbalance_ = 0;

@@ -41,7 +41,7 @@ void restrict_row(Lattice lattice, std::size_t fields, Rows<const float> fine, s
     std::size_t count = 0;
     for (std::size_t k = first_fine_row(j); k < std::min(2 * j + 2, lattice.ny); ++k)
       taps[count++] = {fine(field, k), lattice.ny == 1 ? 1 : parents(k)[j - k / 2]};
-    combine<float>({taps.data(), count}, padded + 2, lattice.nx);
+    vectorized([&] { combine<float>({taps.data(), count}, padded + 2, lattice.nx); });
     simd_each(0, small.nx, [f = padded, c = coarse + (field * small.ny + j) * small.nx](std::size_t i) {
       c[i] = 0.25F * (f[2 * i] + f[2 * i + 3]) + 0.75F * (f[2 * i + 1] + f[2 * i + 2]);
     });

@@ -1,7 +1,6 @@
 #include "scarp/solvers/linear/detail/multigrid.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "scarp/solvers/linear/detail/grid_transfer.hpp"
 
@@ -18,12 +17,8 @@ Multigrid::Multigrid(Lattice lattice, std::size_t fields, std::size_t smoothing_
 
 void Multigrid::set_stencil(SeparableSum stencil) {
   for (levels_in_use_ = 1; levels_in_use_ < levels_.size(); ++levels_in_use_) {
-    Smoother& smoother = levels_[levels_in_use_ - 1].smoother;
-    smoother.set_stencil(stencil);
-    if (smoother.suffices()) return;
-    // P's rows are positive and add up to 1, so Pᵀ D P ≤ diag(Pᵀ D 1).
-    restrict_to_coarser(smoother.lattice(), fields_, smoother.diagonal().data(),
-                        levels_[levels_in_use_].smoother.diagonal().data());
+    float* coarse_diagonal = levels_[levels_in_use_].smoother.diagonal().data();
+    if (!levels_[levels_in_use_ - 1].smoother.set_stencil(stencil, coarse_diagonal)) return;
     for (Product& product : stencil)
       product = {product.to, product.from, coarser(product.x), coarser(product.y)};
   }
@@ -34,19 +29,19 @@ void Multigrid::set_stencil(SeparableSum stencil) {
   coarsest_.emplace().factorize(matrix);
 }
 
-double Multigrid::cycle(std::size_t depth, const float* b) {
+void Multigrid::cycle(std::size_t depth, const float* b) {
   Level& level = levels_[depth];
   if (depth + 1 == levels_.size()) {
     std::vector<double> x(b, b + level.x.size());
     coarsest_->solve(x);
     std::copy(x.begin(), x.end(), level.x.begin());
-    return std::inner_product(x.begin(), x.end(), b, 0.0);
+    return;
   }
   if (depth + 1 == levels_in_use_) return level.smoother.ascend(b, nullptr, level.x.data());
   Level& coarse = levels_[depth + 1];
   level.smoother.descend(b, coarse.b.data());
   cycle(depth + 1, coarse.b.data());
-  return level.smoother.ascend(b, coarse.x.data(), level.x.data());
+  level.smoother.ascend(b, coarse.x.data(), level.x.data());
 }
 
 }  // namespace scarp::detail

@@ -21,12 +21,12 @@ class Multigrid {
 
   Multigrid(Lattice lattice, std::size_t fields, std::size_t smoothing_steps);
 
-  /// Write the diagonal here, then call set_stencil().
+  /// Write the diagonal here before each set_stencil(), which uses it up.
   std::span<float> diagonal() { return levels_.front().smoother.diagonal(); }
   void set_stencil(SeparableSum stencil);
 
-  /// Runs a cycle, and returns bᵀ solution().
-  double solve(std::span<const float> b) { return cycle(0, b.data()); }
+  /// Runs a cycle.
+  void solve(std::span<const float> b) { cycle(0, b.data()); }
   std::span<const float> solution() const { return levels_.front().x; }
 
  private:
@@ -37,7 +37,7 @@ class Multigrid {
     AlignedVector<float> x;
   };
 
-  double cycle(std::size_t depth, const float* b);
+  void cycle(std::size_t depth, const float* b);
 
   std::size_t fields_;
   std::vector<Level> levels_;

@@ -51,8 +51,6 @@ std::vector<std::size_t> first_alike(const SeparableSum& stencil, BandMatrix Pro
   return first;
 }
 
-float jacobi_step(float residual, float divisor) { return divisor > 0 ? residual / divisor : 0; }
-
 }  // namespace
 
 /// The iterates of successive steps, for one task's rows. Each keeps only those that the next still needs.
@@ -62,7 +60,8 @@ class Smoother::Pipeline {
   struct Extras {
     /// Its prolongation is added to the iterate that ends the first half.
     const float* coarse_x = nullptr;
-    /// Where the last stage writes its iterate. Without it, that stage gives the residual instead.
+    /// Where the last stage writes its iterate. Without it, the stages give only the changes x′ − x, and
+    /// the last one the residual.
     float* x = nullptr;
   };
 
@@ -99,7 +98,7 @@ class Smoother::Pipeline {
     Stage& stage = stages_[s];
     for (; stage.next < std::min(end, lattice_.ny); ++stage.next) {
       const std::size_t j = stage.next;
-      if (s > 0) smoother_.stencil_->apply(j, advance(s - 1, j + reach_ + 1), products_);
+      if (s > 0) smoother_.stencil_->apply(j, {0, lattice_.nx}, advance(s - 1, j + reach_ + 1), products_);
       for (std::size_t field = 0; field < smoother_.fields_; ++field) {
         compute(s, field, j);
         if (extras_.coarse_x != nullptr && s + 1 == smoother_.steps_)
@@ -112,17 +111,18 @@ class Smoother::Pipeline {
   void compute(std::size_t s, std::size_t field, std::size_t j) const {
     const std::size_t row = field * lattice_.ny + j;
     const float* b = b_ + row * lattice_.nx;
-    const float* diagonal = &smoother_.diagonal_[row * lattice_.nx];
-    const float* damping = smoother_.damping(row);
-    const auto fill = [this, out = stages_[s].rows(field, j)](auto entry) {
-      simd_each(0, lattice_.nx, [out, entry](std::size_t i) { out[i] = entry(i); });
+    const float* inverse = &smoother_.diagonal_[row * lattice_.nx];
+    const auto fill = [out = stages_[s].rows(field, j), nx = lattice_.nx](auto entry) {
+      vectorized([=] { fill_row(out, nx, entry); });
     };
-    if (s == 0) return fill([=](std::size_t i) { return jacobi_step(b[i], diagonal[i] + damping[i]); });
-    const float* x = stages_[s - 1].rows(field, j);
-    const float* product = products_ + field * lattice_.nx;
-    const auto residual = [=](std::size_t i) { return b[i] - product[i] - diagonal[i] * x[i]; };
-    if (s + 1 == stages_.size() && extras_.x == nullptr) return fill(residual);
-    fill([=](std::size_t i) { return x[i] + jacobi_step(residual(i), diagonal[i] + damping[i]); });
+    if (s == 0) return fill([=](std::size_t i) { return b[i] * inverse[i]; });
+    const auto rest = [x = stages_[s - 1].rows(field, j), damping = smoother_.damping(row),
+                       product = products_ + field * lattice_.nx](std::size_t i) {
+      return damping[i] * x[i] - product[i];
+    };
+    if (extras_.x != nullptr) return fill([=](std::size_t i) { return (b[i] + rest(i)) * inverse[i]; });
+    if (s + 1 < stages_.size()) return fill([=](std::size_t i) { return rest(i) * inverse[i]; });
+    fill(rest);
   }
 
   const Smoother& smoother_;
@@ -138,10 +138,25 @@ class Smoother::Pipeline {
 Smoother::Smoother(Lattice lattice, std::size_t fields, std::size_t steps)
     : lattice_(lattice), fields_(fields), steps_(steps), diagonal_(fields * lattice.size()) {}
 
-// The stencil is at most its absolute row sums, and Jacobi contracts with anything over half of those.
-void Smoother::set_stencil(const SeparableSum& stencil) {
-  constexpr float share = 0.6F;
+bool Smoother::set_stencil(const SeparableSum& stencil, float* coarse_diagonal) {
   if (!stencil.empty()) stencil_.emplace(stencil, fields_);
+  set_damping(stencil);
+  const bool needs_help = has_weak_diagonal();
+  // P's rows are positive and add up to 1, so Pᵀ D P ≤ diag(Pᵀ D 1).
+  if (needs_help) restrict_to_coarser(lattice_, fields_, diagonal_.data(), coarse_diagonal);
+  parallel_for(fields_ * lattice_.ny, rows_per_task(), [&](std::size_t begin, std::size_t end) {
+    for (std::size_t row = begin; row < end; ++row) {
+      simd_each(0, lattice_.nx, [added = damping(row), d = &diagonal_[row * lattice_.nx]](std::size_t i) {
+        d[i] = d[i] + added[i] > 0 ? 1 / (d[i] + added[i]) : 0;
+      });
+    }
+  });
+  return needs_help;
+}
+
+// The stencil is at most its absolute row sums, and Jacobi contracts with anything over half of those.
+void Smoother::set_damping(const SeparableSum& stencil) {
+  constexpr float share = 0.6F;
   const auto [nx, ny] = lattice_;
   const std::vector<std::size_t> like_column = first_alike(stencil, &Product::x, nx);
   const std::vector<std::size_t> like_row = first_alike(stencil, &Product::y, ny);
@@ -151,13 +166,14 @@ void Smoother::set_stencil(const SeparableSum& stencil) {
     const std::size_t j = row % ny;
     for (std::size_t i = 0; i < aligned_count<float>(nx) && like_row[j] == j; ++i) {
       const bool is_new = i < nx && like_column[i] == i;
-      damping_.push_back(is_new ? share * absolute_row_sum(stencil, fields_, row / ny, i, j) : damping_.back());
+      damping_.push_back(is_new ? share * absolute_row_sum(stencil, fields_, row / ny, i, j)
+                                : damping_.back());
     }
     damping_starts_.push_back(damping_.size() - aligned_count<float>(nx));
   }
 }
 
-bool Smoother::suffices() const {
+bool Smoother::has_weak_diagonal() const {
   constexpr float strong = 0.1F;
   const std::size_t nx = lattice_.nx;
   const double weak =
@@ -170,12 +186,13 @@ bool Smoother::suffices() const {
         }
         return count;
       });
-  return weak == 0;
+  return weak > 0;
 }
 
 std::size_t Smoother::rows_per_task() const {
   const std::size_t reach = stencil_ ? stencil_->reach() : 0;
-  return std::max({std::size_t{32}, 4 * steps_ * steps_ * reach, entries_per_task / lattice_.nx});
+  return std::max({std::clamp<std::size_t>(lattice_.ny / 16, 32, 64), 4 * steps_ * steps_ * reach,
+                   entries_per_task / lattice_.nx});
 }
 
 void Smoother::descend(const float* b, float* coarse_b) const {
@@ -186,16 +203,9 @@ void Smoother::descend(const float* b, float* coarse_b) const {
   });
 }
 
-double Smoother::ascend(const float* b, const float* coarse_x, float* x) const {
-  const std::size_t nx = lattice_.nx;
-  return parallel_sum(lattice_.ny, rows_per_task(), [&](std::size_t begin, std::size_t end) {
+void Smoother::ascend(const float* b, const float* coarse_x, float* x) const {
+  parallel_for(lattice_.ny, rows_per_task(), [&](std::size_t begin, std::size_t end) {
     Pipeline(*this, b, stencil_ ? 2 * steps_ : 1, begin, {coarse_x, x}).up_to(end);
-    double product = 0;
-    for (std::size_t first = 0; first < diagonal_.size(); first += lattice_.size()) {
-      product += simd_sum(first + begin * nx, first + end * nx,
-                          [b, x](std::size_t i) { return double{b[i]} * double{x[i]}; });
-    }
-    return product;
   });
 }
 

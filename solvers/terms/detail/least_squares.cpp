@@ -52,7 +52,7 @@ void LeastSquaresIteration::choose_direction(bool conjugate) {
 }
 
 void LeastSquaresIteration::restart(const std::function<void(const Piece&)>& adjust) {
-  value_ = 0.5 * sweep_.sum(u_, Sweep::Offsets::subtracted, gradient_, [&](const Piece& piece) {
+  value_ = 0.5 * sweep_.sum(u_, Offsets::subtracted, gradient_, [&](const Piece& piece) {
     if (adjust) adjust(piece);
     return weigh(piece);
   });
@@ -65,8 +65,8 @@ void LeastSquaresIteration::restart_from(std::span<const double> gradient) {
 }
 
 double LeastSquaresIteration::step() {
-  const double curvature = sweep_.sum(direction_, Sweep::Offsets::ignored, curved_,
-                                      [&](const Piece& piece) { return weigh(piece); });
+  const double curvature =
+      sweep_.sum(direction_, Offsets::ignored, curved_, [&](const Piece& piece) { return weigh(piece); });
   if (!(curvature > 0 && decrement_ > 0)) {
     decrement_ = std::min(decrement_, 0.0);
     return 0;

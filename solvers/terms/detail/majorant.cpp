@@ -16,16 +16,6 @@
 namespace scarp::detail {
 namespace {
 
-std::span<const double> gram_weights(const Term& term) {
-  return term.penalty->quadratic() && term.residual.weights ? *term.residual.weights
-                                                            : std::span<const double>();
-}
-
-double largest_weight(const Term& term) {
-  const auto weights = gram_weights(term);
-  return weights.empty() ? 1 : *std::max_element(weights.begin(), weights.end());
-}
-
 class FactorizedMajorant final : public Majorant {
  public:
   explicit FactorizedMajorant(const Objective& objective)
@@ -151,111 +141,6 @@ class BandedMajorant final : public Majorant {
   std::vector<double> x_;
 };
 
-class MultigridMajorant final : public Majorant {
- public:
-  MultigridMajorant(const Objective& objective, double height, std::size_t smoothing_steps)
-      : multigrid_(lattice_of(objective.space()), objective.unknowns() / objective.space().size(),
-                   smoothing_steps),
-        tail_diagonal_(objective.unknowns() % objective.space().size()),
-        tail_(tail_diagonal_.size()),
-        held_(unknowns_to_hold(objective)),
-        height_(height) {
-    for (const Term& term : objective.terms()) {
-      Part& part = parts_.emplace_back();
-      if (auto stencil = stencil_bound(*term.residual.op)) {
-        part.stencil = std::move(*stencil);
-        for (Product& product : part.stencil) product.x = product.x.scaled(largest_weight(term));
-      } else {
-        const std::vector<double> diagonal = diagonal_bound(*term.residual.op, gram_weights(term));
-        part.unit = largest(diagonal.size(), [d = diagonal.data()](std::size_t i) { return d[i]; });
-        part.diagonal.resize(diagonal.size());
-        each(diagonal.size(),
-             [d = diagonal.data(), out = part.diagonal.data(), unit = part.unit](std::size_t i) {
-               out[i] = unit > 0 ? static_cast<float>(d[i] / unit) : 0;
-             });
-      }
-    }
-  }
-
-  // Both sides of M x = g are scaled to about 1, so that no choice of units leaves single precision's range.
-  void set_scales(std::span<const double> scales) override {
-    unit_ = *std::max_element(scales.begin(), scales.end());
-    float* diagonal = multigrid_.diagonal().data();
-    const std::size_t fields = multigrid_.diagonal().size();
-    std::ranges::fill(tail_diagonal_, 0.0);
-    each(fields, [diagonal](std::size_t i) { diagonal[i] = 0; });
-    SeparableSum stencil;
-    for (std::size_t t = 0; t < parts_.size(); ++t) {
-      const double scale = scales[t] / unit_;
-      for (const Product& product : parts_[t].stencil)
-        stencil.push_back({product.to, product.from, product.x.scaled(scale), product.y});
-      const auto& own = parts_[t].diagonal;
-      each(std::min(fields, own.size()),
-           [diagonal, factor = scale * parts_[t].unit, entries = own.data()](std::size_t i) {
-             diagonal[i] += static_cast<float>(factor * entries[i]);
-           });
-      for (std::size_t i = fields; i < own.size(); ++i)
-        tail_diagonal_[i - fields] += scales[t] * parts_[t].unit * own[i];
-    }
-    // Held lightly: enough to keep the coarsest matrix regular, and too little to slow the cycle.
-    for (const std::size_t k : held_) diagonal[k] += 1e-3F;
-    multigrid_.set_stencil(compressed(std::move(stencil)));
-  }
-
-  void freeze() override { parts_.clear(); }
-
-  double solve(std::span<const double> g) override {
-    const std::size_t fields = g.size() - tail_.size();
-    scaled_.resize(fields);
-    each(fields, [in = g.data(), out = scaled_.data(), factor = 1 / (unit_ * height_)](std::size_t i) {
-      out[i] = static_cast<float>(factor * in[i]);
-    });
-    double product = multigrid_.solve(scaled_) * (unit_ * height_) * height_;
-    for (std::size_t i = 0; i < tail_.size(); ++i) {
-      tail_[i] = tail_diagonal_[i] > 0 ? g[fields + i] / tail_diagonal_[i] : 0;
-      product += tail_[i] * g[fields + i];
-    }
-    return product;
-  }
-
-  void add_solution(double keep, double factor, std::span<double> out) const override {
-    const std::size_t fields = out.size() - tail_.size();
-    for (std::size_t i = 0; i < tail_.size(); ++i)
-      out[fields + i] = keep * out[fields + i] + factor * tail_[i];
-    each(fields, [keep, scale = factor * height_, out = out.data(), x = multigrid_.solution().data()](
-                     std::size_t i) { out[i] = keep * out[i] + scale * x[i]; });
-  }
-
-  std::optional<double> diagonal_energy(std::size_t term, std::span<const double> change) const override {
-    const auto& diagonal = parts_[term].diagonal;
-    if (diagonal.empty()) return std::nullopt;
-    return parts_[term].unit * sum(diagonal.size(), [d = diagonal.data(), x = change.data()](std::size_t i) {
-             return d[i] * x[i] * x[i];
-           });
-  }
-
- private:
-  struct Part {
-    SeparableSum stencil;
-    /// In multiples of its largest entry, the unit.
-    AlignedVector<float> diagonal;
-    double unit = 0;
-  };
-
-  /// A network has no stencils, so any arrangement of its heights will do.
-  static Lattice lattice_of(const Space& space) { return space.lattice().value_or(Lattice{space.size()}); }
-
-  Multigrid multigrid_;
-  AlignedVector<float> scaled_;
-  std::vector<Part> parts_;
-  /// M and x in the unknowns after the last whole field, which no stencil reads.
-  std::vector<double> tail_diagonal_;
-  std::vector<double> tail_;
-  std::vector<std::size_t> held_;
-  double height_;
-  double unit_ = 1;
-};
-
 /// Whether an operator that is no stencil takes differences, which a diagonal bounds poorly.
 bool has_loose_differences(const Term& term) {
   const LinearOperator& k = *term.residual.op;
@@ -290,11 +175,6 @@ bool is_wide_curve(const Objective& objective) {
 std::unique_ptr<Majorant> factorized_majorant(const Objective& objective) {
   if (BandedMajorant::suits(objective)) return std::make_unique<BandedMajorant>(objective);
   return std::make_unique<FactorizedMajorant>(objective);
-}
-
-std::unique_ptr<Majorant> multigrid_majorant(const Objective& objective, double height,
-                                             std::size_t smoothing_steps) {
-  return std::make_unique<MultigridMajorant>(objective, height, smoothing_steps);
 }
 
 bool affords_factorization(const Objective& objective) {

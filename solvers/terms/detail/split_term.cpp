@@ -1,11 +1,32 @@
 #include "scarp/solvers/terms/detail/split_term.hpp"
 
+#include <array>
 #include <type_traits>
+#include <utility>
 
 #include "scarp/operators/scalar_penalty.hpp"
 #include "scarp/solvers/linear/detail/loops.hpp"
 
 namespace scarp::detail {
+namespace {
+
+/// Takes the step from d. Returns ‖r − d‖², ‖b‖² and bᵀ(r − d), as they were before it.
+template <class T, class B>
+std::array<double, 3> advance(T* r, B* b, const T* d, std::size_t size, FusedStep::Rates<T> rates) {
+  T primal = 0;
+  T bregman = 0;
+  T crossed = 0;
+#pragma omp simd reduction(+ : primal, bregman, crossed)
+  for (std::size_t i = 0; i < size; ++i) {
+    primal += (r[i] - d[i]) * (r[i] - d[i]);
+    bregman += T{b[i]} * b[i];
+    crossed += b[i] * (r[i] - d[i]);
+    rates.advance(r[i], b[i], d[i]);
+  }
+  return {primal, bregman, crossed};
+}
+
+}  // namespace
 
 SplitSums& SplitSums::operator+=(const SplitSums& other) {
   value += other.value;
@@ -18,7 +39,7 @@ SplitSums& SplitSums::operator+=(const SplitSums& other) {
 
 template <class Use>
 auto SplitTerm::with_bregman(Use use) {
-  return std::visit([&](auto& own) { return use(own.b.data(), own.mark.data()); }, bregman_);
+  return std::visit([&](auto& own) { return use(own.b, own.mark); }, bregman_);
 }
 
 SplitTerm::SplitTerm(const Term& term, double rho, bool single_precision)
@@ -28,96 +49,143 @@ SplitTerm::SplitTerm(const Term& term, double rho, bool single_precision)
       rho_(rho) {
   if (penalty_->quadratic() || weight_ == 0) {
     rho_ = weight_ * penalty_->quadratic().value_or(0);
-    return;
-  }
-  rows_ = term.residual.op->rows();
-  if (single_precision) {
-    bregman_ = Bregman<float>{AlignedVector<float>(rows_), AlignedVector<float>(rows_)};
   } else {
-    bregman_ = Bregman<double>{AlignedVector<double>(rows_), AlignedVector<double>(rows_)};
+    rows_ = term.residual.op->rows();
   }
-  with_bregman([&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { b[i] = mark[i] = 0; }); });
+  if (single_precision) bregman_ = Bregman<float>();
+  // An odd stride does not fall in step with a stencil's components.
+  constexpr std::size_t sampled_rows = 1 << 20;
+  mark_stride_ = rows_ / sampled_rows | 1U;
+  with_bregman([&](auto& b, auto& mark) {
+    b.resize(rows_);
+    mark.resize(mark_stride_ == 1 ? rows_ : rows_ / (mark_stride_ * entries_per_task) * entries_per_task);
+    for (auto* values : {&b, &mark}) each(values->size(), [v = values->data()](std::size_t i) { v[i] = 0; });
+  });
 }
 
-SplitSums SplitTerm::update_quadratic(const Piece& piece, bool measure) const {
+template <class T>
+const auto& SplitTerm::penalty() const {
+  if constexpr (std::is_same_v<T, float>) {
+    return *fused_;
+  } else {
+    return *penalty_;
+  }
+}
+
+template <class T>
+SplitSums SplitTerm::update_quadratic(const BasicPiece<T>& piece, bool measure) const {
   SplitSums sums;
   if (measure && rho_ > 0) {
-    sums.value = weight_ * penalty_->value(piece.r, piece.weights);
+    sums.value = weight_ * penalty<T>().value(piece.r, piece.weights);
     sums.bregman = 2 * sums.value / rho_;
   }
   for (std::size_t c = 0; c < piece.r.components; ++c) {
     simd_each(0, piece.r.count,
-              [r = piece.r[c].data(), weights = piece.weights.data(), rho = rho_](std::size_t i) {
-                r[i] *= -rho * weights[i];
-              });
+              [r = piece.r[c].data(), weights = piece.weights.data(),
+               rho = static_cast<T>(rho_)](std::size_t i) { r[i] *= -rho * weights[i]; });
   }
   return sums;
 }
 
-template <class T>
-SplitSums SplitTerm::update_split(const Piece& piece, T* b, double relaxation, bool measure) const {
-  const FusedStep::Rates rates{weight_ / rho_, rho_, relaxation};
-  if constexpr (std::is_same_v<T, float>) {
+template <class T, class B>
+SplitSums SplitTerm::update_split(const BasicPiece<T>& piece, B* b, double relaxation, bool measure) const {
+  const FusedStep::Rates<T> rates{static_cast<T>(weight_ / rho_), static_cast<T>(rho_),
+                                  static_cast<T>(relaxation)};
+  if constexpr (std::is_same_v<B, float>) {
     if (fused_ != nullptr && !measure) {
       fused_->step(piece.r, b, piece.weights.data(), rates);
       return {};
     }
   }
   const std::size_t size = piece.size();
-  double* r = piece.r.data;
-  double* d = piece.spare;
-  double* steps = d + size;
-  const Groups shrunk{d, piece.r.count, piece.r.components};
+  T* r = piece.r.data;
+  T* d = piece.spare;
+  T* steps = d + size;
+  const BasicGroups<T> shrunk{d, piece.r.count, piece.r.components};
   simd_each(0, size, [=](std::size_t i) { d[i] = r[i] + b[i]; });
   simd_each(0, piece.r.count, [steps, weights = piece.weights.data(), step = rates.step](std::size_t i) {
     steps[i] = step * weights[i];
   });
-  penalty_->prox(shrunk, {steps, piece.r.count});
+  penalty<T>().prox(shrunk, {steps, piece.r.count});
 
-  SplitSums sums;
-  if (measure) {
-    sums.value = weight_ * penalty_->value(piece.r, piece.weights);
-    sums.primal = simd_sum(0, size, [=](std::size_t i) { return (r[i] - d[i]) * (r[i] - d[i]); });
-    sums.bregman = simd_sum(0, size, [=](std::size_t i) { return double{b[i]} * b[i]; });
-    const double work =
-        rho_ * (sums.primal + simd_sum(0, size, [=](std::size_t i) { return b[i] * (r[i] - d[i]); }));
-    sums.gap = sums.value - weight_ * penalty_->value(shrunk, piece.weights) - work;
-  }
-  simd_each(0, size, [=](std::size_t i) { rates.advance(r[i], b[i], d[i]); });
-  return sums;
+  const double value = measure ? weight_ * penalty<T>().value(piece.r, piece.weights) : 0;
+  const auto [primal, bregman, crossed] = vectorized([&] { return advance(r, b, d, size, rates); });
+  if (!measure) return {};
+  const double gap = value - weight_ * penalty<T>().value(shrunk, piece.weights) - rho_ * (primal + crossed);
+  return {value, gap, primal, bregman};
 }
 
-SplitSums SplitTerm::update(const Piece& piece, double relaxation, bool measure) {
+template <class T>
+SplitSums SplitTerm::update(const BasicPiece<T>& piece, double relaxation, bool measure) {
   if (!is_split()) return update_quadratic(piece, measure);
-  return with_bregman(
-      [&](auto* b, auto* /*mark*/) { return update_split(piece, b + piece.first, relaxation, measure); });
+  if constexpr (std::is_same_v<T, double>) {
+    if (auto* own = std::get_if<Bregman<double>>(&bregman_))
+      return update_split(piece, &own->b[piece.first], relaxation, measure);
+  }
+  return update_split(piece, &std::get<Bregman<float>>(bregman_).b[piece.first], relaxation, measure);
 }
 
-double SplitTerm::set_mark() {
-  return with_bregman([&](auto* b, auto* mark) {
-    return sum(rows_, [=](std::size_t i) {
-      const double change = b[i] - mark[i];
-      mark[i] = b[i];
-      return change * change;
-    });
+template <class T>
+void SplitTerm::pull(const BasicPiece<T>& piece, double limit) const {
+  if (!is_split()) return void(update_quadratic(piece, false));
+  simd_each(0, piece.size(),
+            [r = piece.r.data, most = static_cast<T>(limit), rho = static_cast<T>(rho_)](std::size_t i) {
+              r[i] = -rho * std::min(std::max(r[i], -most), most);
+            });
+}
+
+template <class T>
+double SplitTerm::energy(const BasicPiece<T>& piece) const {
+  if (const auto curvature = penalty_->quadratic())
+    return 2 * penalty<T>().value(piece.r, piece.weights) / *curvature;
+  return simd_sum(0, piece.size(), [r = piece.r.data](std::size_t i) { return r[i] * r[i]; });
+}
+
+template void SplitTerm::pull(const BasicPiece<float>&, double) const;
+template void SplitTerm::pull(const BasicPiece<double>&, double) const;
+template double SplitTerm::energy(const BasicPiece<float>&) const;
+template double SplitTerm::energy(const BasicPiece<double>&) const;
+template SplitSums SplitTerm::update(const BasicPiece<float>&, double, bool);
+template SplitSums SplitTerm::update(const BasicPiece<double>&, double, bool);
+
+double SplitTerm::set_mark(bool whole) {
+  return with_bregman([&](auto& b, auto& mark) {
+    if (mark.empty()) return 0.0;
+    const double sampled =
+        parallel_sum(mark.size(), entries_per_task, [&](std::size_t begin, std::size_t end) {
+          return simd_sum(0, end - begin,
+                          [now = &b[begin * mark_stride_], before = &mark[begin]](std::size_t i) {
+                            const double change = now[i] - before[i];
+                            before[i] = now[i];
+                            return change * change;
+                          });
+        });
+    const double moved = sampled * static_cast<double>(rows_) / static_cast<double>(mark.size());
+    if (whole && std::exchange(mark_stride_, 1) > 1) mark = b;
+    return moved;
   });
 }
 
 void SplitTerm::pull_to_mark(double share) {
-  with_bregman(
-      [&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { b[i] += share * (mark[i] - b[i]); }); });
+  with_bregman([&](auto& b, const auto& mark) {
+    each(rows_, [now = b.data(), before = mark.data(), share](std::size_t i) {
+      now[i] += share * (before[i] - now[i]);
+    });
+  });
 }
 
 void SplitTerm::set_rho(double rho) {
-  const double factor = rho_ / rho;
-  with_bregman([&](auto* b, auto* mark) { each(rows_, [=](std::size_t i) { mark[i] = b[i] *= factor; }); });
-  rho_ = rho;
+  const double factor = std::exchange(rho_, rho) / rho;
+  with_bregman([&](auto& b, auto& mark) {
+    for (auto* values : {&b, &mark})
+      each(values->size(), [v = values->data(), factor](std::size_t i) { v[i] *= factor; });
+  });
 }
 
 std::vector<double> SplitTerm::multipliers() {
   std::vector<double> y(rows_);
-  with_bregman([&](auto* b, auto* /*mark*/) {
-    each(rows_, [b, y = y.data(), rho = rho_](std::size_t i) { y[i] = rho * b[i]; });
+  with_bregman([&](const auto& b, const auto& /*mark*/) {
+    each(rows_, [own = b.data(), y = y.data(), rho = rho_](std::size_t i) { y[i] = rho * own[i]; });
   });
   return y;
 }
@@ -125,13 +193,13 @@ std::vector<double> SplitTerm::multipliers() {
 void SplitTerm::inherit(const SplitTerm& earlier) {
   if (!is_split() || earlier.rows_ != rows_) return;
   const double factor = earlier.rho_ / earlier.weight_ * weight_ / rho_;
-  with_bregman([&](auto* b, auto* mark) {
-    std::visit(
-        [&](const auto& other) {
-          each(rows_, [=, old = other.b.data()](std::size_t i) { mark[i] = b[i] = factor * old[i]; });
-        },
-        earlier.bregman_);
-  });
+  std::visit(
+      [&](auto& own, const auto& other) {
+        each(rows_,
+             [b = own.b.data(), old = other.b.data(), factor](std::size_t i) { b[i] = factor * old[i]; });
+      },
+      bregman_, earlier.bregman_);
+  set_mark(false);
 }
 
 }  // namespace scarp::detail

@@ -31,7 +31,8 @@ struct SplitSums {
 /// d is never stored. A quadratic term is not split: its force is minus its gradient.
 class SplitTerm {
  public:
-  /// Single precision for b halves the memory traffic, and is enough for a loose tolerance.
+  /// Single precision for b halves the memory traffic, and is enough for a loose tolerance. Pieces of floats
+  /// need it, and a penalty that is a FusedStep.
   SplitTerm(const Term& term, double rho, bool single_precision);
 
   bool is_split() const { return rows_ > 0; }
@@ -39,10 +40,19 @@ class SplitTerm {
   double scale() const { return rho_; }
 
   /// Replaces the piece's residuals by their forces. The sums are zero unless it is to `measure`.
-  SplitSums update(const Piece& piece, double relaxation, bool measure);
-  /// Marks the present b, and returns ‖Δb‖² since the mark before.
-  double set_mark();
-  /// Moves b this share of the way back to its mark.
+  template <class T>
+  SplitSums update(const BasicPiece<T>& piece, double relaxation, bool measure);
+  /// Replaces them by the forces of least squares instead, each no greater than that of a residual of
+  /// `limit`.
+  template <class T>
+  void pull(const BasicPiece<T>& piece, double limit) const;
+  /// ‖r‖², with a quadratic term's weights.
+  template <class T>
+  double energy(const BasicPiece<T>& piece) const;
+  /// Marks the present b, and returns ‖Δb‖² since the mark before. Until it is asked for the `whole`, a large
+  /// term keeps only a sample, from which that is estimated.
+  double set_mark(bool whole);
+  /// Moves b this share of the way back to its mark, which must be whole.
   void pull_to_mark(double share);
   /// Keeps the multiplier ρ b.
   void set_rho(double rho);
@@ -58,12 +68,16 @@ class SplitTerm {
     AlignedVector<T> mark;
   };
 
-  /// Calls use(b, mark) with pointers of the precision in use.
+  /// Calls use(b, mark) with the arrays of the precision in use.
   template <class Use>
   auto with_bregman(Use use);
+  /// The penalty, through the interface that takes groups of T.
   template <class T>
-  SplitSums update_split(const Piece& piece, T* b, double relaxation, bool measure) const;
-  SplitSums update_quadratic(const Piece& piece, bool measure) const;
+  const auto& penalty() const;
+  template <class T, class B>
+  SplitSums update_split(const BasicPiece<T>& piece, B* b, double relaxation, bool measure) const;
+  template <class T>
+  SplitSums update_quadratic(const BasicPiece<T>& piece, bool measure) const;
 
   PenaltyPointer penalty_;
   /// The same penalty, if it can do that.
@@ -71,6 +85,8 @@ class SplitTerm {
   double weight_;
   double rho_;
   std::size_t rows_ = 0;
+  /// The mark holds one block of b in so many.
+  std::size_t mark_stride_ = 1;
   std::variant<Bregman<double>, Bregman<float>> bregman_;
 };
 
