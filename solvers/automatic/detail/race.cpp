@@ -32,7 +32,7 @@ double coarsening(const Trials& trials) {
   const double factor =
       std::min({2 * trials.spacing() / 3 / std::max(grid->x.spacing(), grid->y.spacing()), most,
                 static_cast<double>(std::min(grid->x.nodes, grid->y.nodes)) / fewest_cells});
-  return factor < 1.5 ? 1 : factor;
+  return factor < 1.2 ? 1 : factor;
 }
 
 /// The share by which a further part must lower a blend's error. It has to be worth a fit of its own, which

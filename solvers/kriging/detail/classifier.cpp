@@ -43,11 +43,14 @@ void start(Belief& belief, const CloudPatch& patch, std::size_t count, const Str
   }
   belief.size = count + 1;
   for (std::size_t i = 0; i < belief.size; ++i) {
+    const float x = u[i];
+    const float y = v[i];
+    float* row = belief.covariance[i].data();
 #pragma omp simd
     for (std::size_t j = 0; j < CloudPatch::capacity; ++j) {
-      const float r = std::sqrt((u[i] - u[j]) * (u[i] - u[j]) + (v[i] - v[j]) * (v[i] - v[j]));
-      const float rest = r < 1 ? (1 - r) * (1 - r) : 0;
-      belief.covariance[i][j] = constant + rest * rest * (1 + 4 * r);
+      const float r = std::sqrt((x - u[j]) * (x - u[j]) + (y - v[j]) * (y - v[j]));
+      const float inside = (1 - r + std::abs(1 - r)) / 2;
+      row[j] = constant + inside * inside * inside * inside * (1 + 4 * r);
     }
   }
 }
@@ -58,23 +61,31 @@ struct Factor {
   float shift = 0;
 };
 
+/// The normal distribution's tail beyond z ≥ 0, over its density there: Abramowitz and Stegun, 26.2.17.
+float mills_ratio(float z) {
+  const float t = 1 / (1 + 0.2316419F * z);
+  return t *
+         (0.31938153F + t * (-0.356563782F + t * (1.781477937F + t * (-1.821255978F + t * 1.330274429F))));
+}
+
 /// The factor that gives the cavity N(mean, variance) the moments that the label would give it.
 Factor matched(float mean, float variance, float label) {
   constexpr float roughness = 3e-4F;  // the variance of detail finer than the sampling
   constexpr float least_doubt = 0.006F;
   const float sign = label > 0 ? 1 : -1;
   const float soundness = std::abs(label) * (1 - least_doubt);
-  const float deviation = std::sqrt(variance + roughness);
-  const float margin = sign * mean / deviation;
+  const float sharpness = 1 / std::sqrt(variance + roughness);
+  const float margin = sign * mean * sharpness;
   if (margin > 4) return {};
-  const float evidence = (1 - soundness + soundness * std::erfc(-margin / std::numbers::sqrt2_v<float>)) / 2;
   const float density =
-      std::exp(-margin * margin / 2) * std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>;
+      std::exp(-margin * margin / 2) * (std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>);
+  const float tail = density * mills_ratio(std::abs(margin));
+  const float evidence = (1 - soundness) / 2 + soundness * (margin > 0 ? 1 - tail : tail);
   const float pull = soundness * density / evidence;
-  const float narrowing = std::max(pull * (margin + pull), 0.0F) * variance / (deviation * deviation);
-  const float new_variance = variance * (1 - narrowing);
-  const float new_mean = mean + sign * variance * pull / deviation;
-  return {narrowing / new_variance, new_mean / new_variance - mean / variance};
+  // The label takes the variance to variance · (1 − variance · curvature).
+  const float curvature = std::max(pull * (margin + pull), 0.0F) * sharpness * sharpness;
+  const float widening = 1 / (1 - variance * curvature);
+  return {curvature * widening, (mean * curvature + sign * pull * sharpness) * widening};
 }
 
 }  // namespace
@@ -91,10 +102,11 @@ bool lies_above(const CloudPatch& patch, const CloudPatch::Values& labels, const
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       for (std::size_t i = count; i-- > 0;) {
         const float variance = belief.covariance[i][i];
-        const float cavity = 1 / variance - factors[i].precision;
-        if (!(cavity > 1e-3F)) continue;
-        const Factor next = matched((belief.mean[i] / variance - factors[i].shift) / cavity, 1 / cavity,
-                                    static_cast<float>(labels[i]));
+        // The share of the precision that is not this factor's own.
+        const float others = 1 - factors[i].precision * variance;
+        if (!(variance > 0 && others > 1e-3F * variance)) continue;
+        const Factor next = matched((belief.mean[i] - factors[i].shift * variance) / others,
+                                    variance / others, static_cast<float>(labels[i]));
         const Factor change{next.precision - factors[i].precision, next.shift - factors[i].shift};
         if (std::abs(change.precision) * variance < 1e-3F && std::abs(change.shift) < 1e-2F) continue;
         belief.observe(i, change.precision, change.shift);

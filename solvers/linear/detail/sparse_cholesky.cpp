@@ -7,7 +7,7 @@
 #include <omp.h>
 
 #include "scarp/framework/errors.hpp"
-#include "scarp/operators/detail/stencil_operator.hpp"
+#include "scarp/solvers/linear/detail/gram_entries.hpp"
 
 namespace scarp::detail {
 namespace {
@@ -55,33 +55,11 @@ void SymmetricMatrix::add(double factor, const SymmetricMatrix& other) {
 }
 
 void SymmetricMatrix::add(const SeparableSum& sum) {
-  for (const Product& product : sum) {
-    const std::size_t nx = product.x.rows();
-    const std::size_t ny = product.y.rows();
-    for (std::size_t node = 0; node < nx * ny; ++node) {
-      product.y.for_each(node / nx, [&](std::size_t j, double along_y) {
-        product.x.for_each(node % nx, [&](std::size_t i, double along_x) {
-          add((product.from * ny + j) * nx + i, product.to * nx * ny + node, along_x * along_y);
-        });
-      });
-    }
-  }
+  for_each_entry(sum, [this](std::size_t i, std::size_t j, double value) { add(i, j, value); });
 }
 
 void SymmetricMatrix::add_gram(const LinearOperator& k, std::span<const double> weights) {
-  if (const auto* stencil = as_stencil(k); stencil != nullptr && weights.empty()) {
-    return add(gram(stencil->products()));
-  }
-  SparseRow row;
-  for (std::size_t r = 0, rows = k.rows(); r < rows; ++r) {
-    k.row(r, row);
-    const double weight = weights.empty() ? 1 : weights[r % weights.size()];
-    for (std::size_t a = 0; a < row.columns.size(); ++a) {
-      for (std::size_t b = 0; b < row.columns.size(); ++b) {
-        add(row.columns[b], row.columns[a], weight * row.values[a] * row.values[b]);
-      }
-    }
-  }
+  for_each_gram_entry(k, weights, [this](std::size_t i, std::size_t j, double value) { add(i, j, value); });
 }
 
 struct SparseCholesky::Cholmod {
@@ -104,6 +82,19 @@ struct SparseCholesky::Cholmod {
     cholmod_l_finish(&common);
   }
 
+  void solve(std::span<double> b) {
+    cholmod_dense right{.nrow = b.size(),
+                        .ncol = 1,
+                        .nzmax = b.size(),
+                        .d = b.size(),
+                        .x = b.data(),
+                        .xtype = CHOLMOD_REAL,
+                        .dtype = CHOLMOD_DOUBLE};
+    cholmod_l_solve2(CHOLMOD_A, factor, &right, nullptr, &solution, nullptr, &work, &more_work, &common);
+    check();
+    std::copy_n(static_cast<const double*>(solution->x), b.size(), b.begin());
+  }
+
   void check() const {
     if (common.status < CHOLMOD_OK) {
       throw Error("the sparse factorisation does not fit in memory; use a coarser grid, or --solver cg");
@@ -111,19 +102,36 @@ struct SparseCholesky::Cholmod {
   }
 };
 
-SparseCholesky::SparseCholesky() : cholmod_(std::make_unique<Cholmod>()) {}
+SparseCholesky::SparseCholesky() = default;
 SparseCholesky::~SparseCholesky() = default;
 
 void SparseCholesky::factorize(const SymmetricMatrix& matrix) {
   const std::size_t size = matrix.columns().size();
   scaling_.assign(size, 0);
+  std::size_t reach = 0;
+  for (std::size_t j = 0; j < size; ++j) {
+    const auto& column = matrix.columns()[j];
+    if (column.empty()) continue;
+    if (column.back().row == j && column.back().value > 0) scaling_[j] = 1 / std::sqrt(column.back().value);
+    reach = std::max(reach, j - column.front().row);
+  }
+  if (reach > BandCholesky::narrow) return factorize_by_cholmod(matrix);
+  band_.factorize(size, reach, [&] {
+    for (std::size_t j = 0; j < size; ++j) {
+      band_.add(j, j, 1);
+      for (const auto& [i, value] : matrix.columns()[j]) {
+        if (i != j) band_.add(j, i, value * scaling_[i] * scaling_[j]);
+      }
+    }
+  });
+}
+
+void SparseCholesky::factorize_by_cholmod(const SymmetricMatrix& matrix) {
+  const std::size_t size = matrix.columns().size();
   std::vector<SuiteSparse_long> starts{0};
   std::vector<SuiteSparse_long> rows;
   std::vector<double> values;
   for (std::size_t j = 0; j < size; ++j) {
-    for (const auto& [i, value] : matrix.columns()[j]) {
-      if (i == j && value > 0) scaling_[j] = 1 / std::sqrt(value);
-    }
     for (const auto& [i, value] : matrix.columns()[j]) {
       if (i == j) continue;
       rows.push_back(static_cast<SuiteSparse_long>(i));
@@ -146,37 +154,29 @@ void SparseCholesky::factorize(const SymmetricMatrix& matrix) {
                         .sorted = 0,
                         .packed = 1};
   const OneThread alone;
-  if (cholmod_->factor == nullptr) cholmod_->factor = cholmod_l_analyze(&scaled, &cholmod_->common);
+  if (!cholmod_) {
+    cholmod_ = std::make_unique<Cholmod>();
+    cholmod_->factor = cholmod_l_analyze(&scaled, &cholmod_->common);
+  }
   cholmod_->check();
-  for (const double raise : {2e-15, 1e-13, 1e-11, 1e-8}) {
+  factorize_raised([&](double raise) {
     double shift[2] = {raise, 0};
     cholmod_l_factorize_p(&scaled, shift, nullptr, 0, cholmod_->factor, &cholmod_->common);
     cholmod_->check();
-    if (cholmod_->factor->minor == size) return;
-  }
-  throw Error(
-      "the normal equations are not positive semi-definite; a weight or an operator's entry may not be "
-      "finite");
+    return cholmod_->factor->minor == size;
+  });
 }
 
 void SparseCholesky::solve(std::span<double> b) {
   for (std::size_t i = 0; i < b.size(); ++i) b[i] *= scaling_[i];
-  cholmod_dense right{.nrow = b.size(),
-                      .ncol = 1,
-                      .nzmax = b.size(),
-                      .d = b.size(),
-                      .x = b.data(),
-                      .xtype = CHOLMOD_REAL,
-                      .dtype = CHOLMOD_DOUBLE};
-  cholmod_l_solve2(CHOLMOD_A, cholmod_->factor, &right, nullptr, &cholmod_->solution, nullptr,
-                   &cholmod_->work, &cholmod_->more_work, &cholmod_->common);
-  cholmod_->check();
-  const auto* x = static_cast<const double*>(cholmod_->solution->x);
-  for (std::size_t i = 0; i < b.size(); ++i) b[i] = x[i] * scaling_[i];
+  cholmod_ ? cholmod_->solve(b) : band_.solve(b);
+  for (std::size_t i = 0; i < b.size(); ++i) b[i] *= scaling_[i];
 }
 
 // With a unit diagonal the largest pivot is 1, so CHOLMOD's ratio of the smallest to the largest is the
 // smallest.
-double SparseCholesky::smallest_pivot() const { return cholmod_l_rcond(cholmod_->factor, &cholmod_->common); }
+double SparseCholesky::smallest_pivot() const {
+  return cholmod_ ? cholmod_l_rcond(cholmod_->factor, &cholmod_->common) : band_.smallest_pivot();
+}
 
 }  // namespace scarp::detail

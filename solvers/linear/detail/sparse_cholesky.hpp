@@ -7,6 +7,7 @@
 
 #include "scarp/framework/linear_operator.hpp"
 #include "scarp/operators/detail/separable.hpp"
+#include "scarp/solvers/linear/detail/band_cholesky.hpp"
 
 namespace scarp::detail {
 
@@ -35,9 +36,9 @@ class SymmetricMatrix {
   std::vector<std::vector<Entry>> columns_;
 };
 
-/// CHOLMOD's factorisation of a positive semi-definite matrix. The diagonal is raised by as little as makes
-/// the factorisation succeed, so a singular matrix gives a usable preconditioner; smallest_pivot() exposes
-/// it.
+/// The factorisation of a positive semi-definite matrix: CHOLMOD's, unless it lies in a narrow band. The
+/// diagonal is raised by as little as makes the factorisation succeed, so a singular matrix gives a usable
+/// preconditioner; smallest_pivot() exposes it.
 class SparseCholesky {
  public:
   SparseCholesky();
@@ -52,7 +53,12 @@ class SparseCholesky {
 
  private:
   struct Cholmod;
+
+  void factorize_by_cholmod(const SymmetricMatrix& matrix);
+
+  /// Null if the band is used.
   std::unique_ptr<Cholmod> cholmod_;
+  BandCholesky band_;
   /// 1/√diagonal, and 0 for an empty row.
   std::vector<double> scaling_;
 };

@@ -7,6 +7,7 @@
 
 #include "scarp/operators/detail/stencil_operator.hpp"
 #include "scarp/solvers/linear/detail/band_cholesky.hpp"
+#include "scarp/solvers/linear/detail/gram_entries.hpp"
 #include "scarp/solvers/linear/detail/loops.hpp"
 #include "scarp/solvers/linear/detail/multigrid.hpp"
 #include "scarp/solvers/linear/detail/sparse_cholesky.hpp"
@@ -59,7 +60,7 @@ class FactorizedMajorant final : public Majorant {
   std::vector<std::size_t> held_;
 };
 
-/// On a curve, stencils and sampling add up to one band matrix.
+/// Stencils and sampling add up to one band matrix, which is narrow if the lattice's rows are few or short.
 class BandedMajorant final : public Majorant {
  public:
   explicit BandedMajorant(const Objective& objective) : x_(objective.unknowns()) {
@@ -67,26 +68,29 @@ class BandedMajorant final : public Majorant {
   }
 
   static bool suits(const Objective& objective) {
-    return objective.space().is_curve() && objective.unknowns() == objective.space().size() &&
-           std::ranges::all_of(objective.terms(), [](const Term& term) {
-             const LinearOperator& k = *term.residual.op;
-             return as_stencil(k) != nullptr ||
-                    (k.averages() && k.has_rows() && reach_of_rows(k) <= widest_sample);
-           });
+    const auto lattice = objective.space().lattice();
+    if (!lattice || objective.unknowns() != lattice->size()) return false;
+    const std::size_t row = objective.space().is_curve() ? 0 : lattice->nx;
+    const std::size_t cubic_sample = std::min(3 * (row + 1), BandCholesky::narrow);
+    return std::ranges::all_of(objective.terms(), [&](const Term& term) {
+      const LinearOperator& k = *term.residual.op;
+      if (const StencilOperator* stencil = as_stencil(k))
+        return 2 * stencil->reach() * row <= BandCholesky::narrow;
+      return k.averages() && k.has_rows() && rows_span_at_most(k, cubic_sample);
+    });
   }
 
   void set_scales(std::span<const double> scales) override {
-    std::size_t reach = 1;
-    for (const BandMatrix& gram : grams_) reach = std::max(reach, gram.reach());
-    BandMatrix total(x_.size(), x_.size(), reach);
-    for (std::size_t t = 0; t < grams_.size(); ++t) {
-      const BandMatrix& gram = grams_[t];
-      for (std::size_t i = 0; i < x_.size(); ++i) {
-        for (std::size_t j = i - std::min(i, gram.reach()); j <= i; ++j)
-          total(i, j) += scales[t] * gram(i, j);
+    std::size_t count = 1;
+    for (const Diagonals& gram : grams_) count = std::max(count, gram.size());
+    factor_.factorize(x_.size(), count - 1, [&] {
+      for (std::size_t t = 0; t < grams_.size(); ++t) {
+        for (std::size_t k = 0; k < grams_[t].size(); ++k) {
+          const std::vector<double>& diagonal = grams_[t][k];
+          for (std::size_t j = 0; j < diagonal.size(); ++j) factor_.add(j + k, j, scales[t] * diagonal[j]);
+        }
       }
-    }
-    factor_.factorize(total);
+    });
   }
 
   double solve(std::span<const double> g) override {
@@ -100,43 +104,32 @@ class BandedMajorant final : public Majorant {
   }
 
  private:
-  /// That of a cubic spline.
-  static constexpr std::size_t widest_sample = 3;
+  /// Entry (j + k, j) of a symmetric matrix is at [k][j]. A diagonal of zeros is empty.
+  using Diagonals = std::vector<std::vector<double>>;
 
-  /// How far apart the columns of one row can be.
-  static std::size_t reach_of_rows(const LinearOperator& k) {
-    std::size_t reach = 0;
+  static bool rows_span_at_most(const LinearOperator& k, std::size_t reach) {
     SparseRow row;
     for (std::size_t r = 0; r < k.rows(); ++r) {
       k.row(r, row);
-      if (!row.columns.empty())
-        reach = std::max(reach, std::ranges::max(row.columns) - std::ranges::min(row.columns));
+      if (!row.columns.empty() && std::ranges::max(row.columns) - std::ranges::min(row.columns) > reach)
+        return false;
     }
-    return reach;
+    return true;
   }
 
-  static BandMatrix gram_of(const Term& term) {
-    const LinearOperator& k = *term.residual.op;
-    const auto weights = gram_weights(term);
-    if (const StencilOperator* stencil = as_stencil(k); stencil != nullptr && weights.empty()) {
-      BandMatrix total(k.columns(), k.columns(), 0, 0);
-      for (const Product& product : gram(stencil->products())) total.add(product.y(0, 0), product.x);
-      return total;
-    }
-    BandMatrix total(k.columns(), k.columns(), reach_of_rows(k));
-    SparseRow row;
-    for (std::size_t r = 0; r < k.rows(); ++r) {
-      k.row(r, row);
-      const double weight = weights.empty() ? 1 : weights[r % weights.size()];
-      for (std::size_t a = 0; a < row.columns.size(); ++a) {
-        for (std::size_t b = 0; b < row.columns.size(); ++b)
-          total(row.columns[a], row.columns[b]) += weight * row.values[a] * row.values[b];
-      }
-    }
-    return total;
+  static Diagonals gram_of(const Term& term) {
+    Diagonals diagonals;
+    for_each_gram_entry(*term.residual.op, gram_weights(term),
+                        [&, size = term.residual.op->columns()](std::size_t i, std::size_t j, double value) {
+                          if (i < j) return;
+                          if (i - j >= diagonals.size()) diagonals.resize(i - j + 1);
+                          if (diagonals[i - j].empty()) diagonals[i - j].resize(size - (i - j));
+                          diagonals[i - j][j] += value;
+                        });
+    return diagonals;
   }
 
-  std::vector<BandMatrix> grams_;
+  std::vector<Diagonals> grams_;
   BandCholesky factor_;
   std::vector<double> x_;
 };
