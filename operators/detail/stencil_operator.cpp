@@ -1,5 +1,8 @@
 #include "scarp/operators/detail/stencil_operator.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace scarp::detail {
 
 StencilOperator::StencilOperator(SeparableSum products, std::size_t fields, std::size_t components)
@@ -7,6 +10,24 @@ StencilOperator::StencilOperator(SeparableSum products, std::size_t fields, std:
       fields_(fields),
       components_(components),
       kernel_(products_, components) {}
+
+bool StencilOperator::ignores_level() const {
+  const auto sums_to_zero = [](const BandMatrix& filter) {
+    for (std::size_t i = 0; i < filter.rows(); i = filter.next_distinct(i)) {
+      double sum = 0;
+      double size = 0;
+      filter.for_each(i, [&](std::size_t /*j*/, double value) {
+        sum += value;
+        size += std::abs(value);
+      });
+      if (std::abs(sum) > 1e-14 * size) return false;
+    }
+    return true;
+  };
+  return std::ranges::all_of(products_, [&](const Product& product) {
+    return product.from > 0 || sums_to_zero(product.x) || sums_to_zero(product.y);
+  });
+}
 
 void StencilOperator::row(std::size_t index, SparseRow& entries) const {
   const std::size_t component = index / groups();

@@ -15,6 +15,9 @@ class StencilOperator final : public GenericStrips<StencilOperator>, public Mova
   const SeparableSum& products() const { return products_; }
   std::size_t field_size() const { return shape().x.columns() * shape().y.columns(); }
 
+  /// Whether each product by itself gives zero for a level surface.
+  bool ignores_level() const;
+
   std::size_t columns() const override { return fields_ * field_size(); }
   std::size_t groups() const override { return shape().x.rows() * shape().y.rows(); }
   std::size_t components() const override { return components_; }
@@ -24,13 +27,13 @@ class StencilOperator final : public GenericStrips<StencilOperator>, public Mova
   template <class T>
   void forward(Place at, const T* u, BasicGroups<T> out) const {
     const Run columns = columns_of(at, out.count);
-    fetch(kernel_.rows_of(u), at.strip, columns);
+    prefetch(kernel_.rows_of(u), at.strip, columns);
     kernel_.apply(at.strip, columns, kernel_.rows_of(u), out.data);
   }
   template <class T>
   void backward(Place at, BasicGroups<const T> v, T* out) const {
     const Run columns = columns_of(at, v.count);
-    fetch<T>(kernel_.rows_of(out), at.strip, columns);
+    prefetch<T>(kernel_.rows_of(out), at.strip, columns);
     kernel_.add_adjoint(at.strip, columns, v.data, kernel_.rows_of(out));
   }
   bool has_rows() const override { return true; }
@@ -44,11 +47,13 @@ class StencilOperator final : public GenericStrips<StencilOperator>, public Mova
     const std::size_t begin = at.first - at.strip * shape().x.rows();
     return {begin, begin + count};
   }
+  /// Row j + reach() is the one that comes from memory. A prefetch past its end cannot fault.
   template <class T>
-  void fetch(Rows<const T> rows, std::size_t j, Run columns) const {
-    for (std::size_t f = 0; f < fields_; ++f) {
+  void prefetch(Rows<const T> rows, std::size_t j, Run columns) const {
+    constexpr std::size_t lead = 512;
+    for (std::size_t field = 0; field < fields_; ++field) {
       for (std::size_t i = columns.begin; i < columns.end; i += cache_line / sizeof(T))
-        __builtin_prefetch(rows(f, j + reach()) + i + 512);
+        __builtin_prefetch(rows(field, j + reach()) + i + lead);
     }
   }
 

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "scarp/framework/linear_operator.hpp"
 #include "scarp/framework/penalty.hpp"
@@ -70,6 +71,34 @@ inline std::optional<SeparableSum> stencil_bound(const LinearOperator& op) {
   const auto* strips = dynamic_cast<const StripOperator*>(&op);
   return strips != nullptr ? strips->gram_bound() : std::nullopt;
 }
+
+/// An operator's strips, cut into pieces that stay in the cache. A piece of the full size starts on a
+/// cache line in any array that is in the order of the pieces, since all of those come before the others.
+class Pieces {
+ public:
+  static constexpr std::size_t full = 1024;
+
+  struct Cut {
+    Place place;
+    std::size_t count = 0;
+    /// Its place in all(), and how many groups come before it in the order of the pieces.
+    std::size_t index = 0;
+    std::size_t before = 0;
+  };
+
+  /// Without strips, the operator is a single piece.
+  Pieces(const LinearOperator& op, const StripOperator* strips);
+
+  std::size_t size() const { return cuts_.size(); }
+  std::span<const Cut> all() const { return cuts_; }
+  std::span<const Cut> of_strip(std::size_t j) const {
+    return j + 1 < starts_.size() ? all().subspan(starts_[j], starts_[j + 1] - starts_[j]) : all().first(0);
+  }
+
+ private:
+  std::vector<Cut> cuts_;
+  std::vector<std::size_t> starts_{0};
+};
 
 /// Calls body(begin, end) on runs of strips, in parallel, such that no two runs at once write to one lattice
 /// row. The order in which a row is written does not depend on the threads. `work` counts the entries of all.

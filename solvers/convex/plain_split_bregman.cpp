@@ -95,7 +95,7 @@ class PlainIteration {
             width * std::sqrt(squared_gradient() / (forces + floor))};
   }
 
-  double value() const { return sweep_.value(u_); }
+  double value() const { return detail::value_at(sweep_, u_); }
 
  private:
   void subtract_target(const Piece& piece) const {

@@ -47,7 +47,7 @@ Solution solve(const Objective& objective, const SolverOptions& options, bool fa
                             (heights.spread + heights.negligible() / options.tolerance);
     if (monitor.stops({k, iteration.value(), std::max(error, movement)}) || iteration.decrement() < 0) break;
   }
-  const double value = sweep.value(u);
+  const double value = detail::value_at(sweep, u);
   Solution solution = monitor.finish(std::move(u), value);
   // The running value keeps the rounding of the first, large steps, which would hide the last ones.
   for (Iteration& at : solution.summary.history) at.objective += value - iteration.value();

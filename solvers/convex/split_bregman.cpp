@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <optional>
+#include <utility>
 
 #include "scarp/solvers/convex/detail/bregman_iteration.hpp"
 #include "scarp/solvers/convex/detail/harness.hpp"
@@ -35,8 +37,10 @@ double lean(const Iteration& at) {
 /// Decides when to test, and what becomes of the penalty parameters.
 class Schedule {
  public:
-  Schedule(SolverMonitor& monitor, bool adapts, double tolerance)
-      : monitor_(monitor), adapts_(adapts), tolerance_(tolerance) {}
+  Schedule(SolverMonitor& monitor, const SolverOptions& options)
+      : monitor_(monitor),
+        options_(options),
+        adapts_(!options.arguments.has("adapt") || options.arguments.flag("adapt")) {}
 
   /// Returns whether the run is over. If not, it has outgrown single precision.
   template <class T>
@@ -57,7 +61,7 @@ class Schedule {
   }
 
  private:
-  static constexpr int rises_in_a_dip = 8;
+  static constexpr std::size_t rises_in_a_dip = 8;
   static constexpr double rise_factor = 2;
 
   bool is_late() const { return start_ - origin_ >= late_start; }
@@ -71,12 +75,10 @@ class Schedule {
       iteration.pull_to_mark(static_cast<double>(test_period(k_)) /
                              static_cast<double>(age + test_period(k_)));
     if (age < epoch_length(start_ - origin_)) return;
-    if constexpr (std::same_as<T, double>) {
-      if (is_late()) iteration.tighten_majorant();
-    }
+    if (is_late()) iteration.tighten_majorant();
     const detail::Travel travel = end_epoch(iteration, adapts_ ? std::optional(lean(state)) : std::nullopt);
     if (!wants_dip(state, travel, age)) return;
-    iteration.scale_rhos(std::pow(rise_factor, -rises_in_a_dip));
+    iteration.scale_rhos(1 / std::pow(rise_factor, rises_in_a_dip));
     rises_ = rises_in_a_dip;
     has_dipped_ = true;
   }
@@ -85,10 +87,12 @@ class Schedule {
   // serves both, so once the creeping is what remains, ρ dips far and rises back.
   bool wants_dip(const Iteration& state, detail::Travel travel, std::size_t age) const {
     constexpr double lagging = 0.8;
-    constexpr double clearly = 1.25;
-    return adapts_ && !has_dipped_ && k_ >= short_run && travel.balance < lagging &&
+    // A drift that the default tolerance lets pass, or nearly, is too slight for a dip to pay.
+    const double least_drift = 1.25 * std::max(options_.tolerance, SplitBregmanOptions{}.tolerance);
+    const bool can_recover = k_ + 2 * rises_in_a_dip * test_period(k_) <= options_.max_iterations;
+    return adapts_ && !has_dipped_ && k_ >= short_run && can_recover && travel.balance < lagging &&
            state.dual_residual > state.primal_residual &&
-           travel.drift / static_cast<double>(age) > clearly * std::max(tolerance_, 5e-4);
+           travel.drift / static_cast<double>(age) > least_drift;
   }
 
   template <class T>
@@ -106,15 +110,15 @@ class Schedule {
   }
 
   SolverMonitor& monitor_;
+  const SolverOptions& options_;
   bool adapts_;
-  double tolerance_;
   std::size_t k_ = 0;
   /// Of the epoch.
   std::size_t start_ = 0;
   /// Of the run, which begins anew after a dip.
   std::size_t origin_ = 0;
   /// How many are left of the dip.
-  int rises_ = 0;
+  std::size_t rises_ = 0;
   bool has_dipped_ = false;
 };
 
@@ -122,8 +126,7 @@ Solution solve(const Objective& objective, const SolverOptions& options) {
   SolverMonitor monitor(objective, options);
   const double relaxation = options.arguments.has("relaxation") ? options.arguments.positive("relaxation")
                                                                 : detail::usual_relaxation;
-  const bool adapts = !options.arguments.has("adapt") || options.arguments.flag("adapt");
-  Schedule schedule(monitor, adapts, options.tolerance);
+  Schedule schedule(monitor, options);
   std::optional<detail::BregmanIteration<double>> iteration;
   if (detail::suits_single_precision(objective, options.tolerance)) {
     detail::BregmanIteration<float> quick(objective, options.tolerance, relaxation, options.warm_start);

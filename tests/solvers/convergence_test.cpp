@@ -8,6 +8,7 @@
 #include "scarp/operators/sampling.hpp"
 #include "scarp/operators/scalar_penalty.hpp"
 #include "scarp/solvers/convex/certificate.hpp"
+#include "scarp/solvers/convex/detail/bregman_iteration.hpp"
 #include "scarp/solvers/fit.hpp"
 #include "scarp/solvers/minimize.hpp"
 #include "scarp/solvers/terms/detail/majorant.hpp"
@@ -46,6 +47,56 @@ TEST_CASE("on scattered points the multigrid path agrees with pdhg, which has no
     CHECK(relative_error(minimize(objective).summary.objective,
                          minimize(objective, {"pdhg"}).summary.objective) < 1e-3);
   }
+}
+
+TEST_CASE("single precision hands over where its rounding would show") {
+  // On the slope, a float's last digit is a hundredth of the noise.
+  const Grid grid = unit_grid(60, 60);
+  const auto slope = [](double x, double y) { return 1e3 * (x - y) + 0.01 * std::sin(9 * x); };
+  const Objective objective = l1(sample(grid, scattered(grid, 500, slope, 0.003))) + hessian(grid);
+  REQUIRE(detail::suits_single_precision(objective, 5e-4));
+  const Objective too_heavy_for_floats = 1e20 * objective;
+  REQUIRE(!detail::suits_single_precision(too_heavy_for_floats, 5e-4));
+  const Solution handed_over = minimize(objective);
+  const Solution in_doubles = minimize(too_heavy_for_floats);
+  CHECK(handed_over.summary.converged());
+  CHECK(handed_over.summary.iterations <= in_doubles.summary.iterations + 20);
+  CHECK(relative_error(objective.value(handed_over.u), objective.value(in_doubles.u)) < 5e-4);
+}
+
+TEST_CASE("numbers that floats cannot hold do not enter them") {
+  const Grid grid = unit_grid(60, 60);
+  const Points points = scattered(grid, 500, stepped_wave, 0.02);
+  const double minimum = minimize(l1(sample(grid, points)) + 0.2 * hessian(grid)).summary.objective;
+  for (const double factor : {1e-30, 1e30}) {
+    Points scaled = points;
+    for (double& z : scaled.z) z *= factor;
+    const auto value = [](const Objective& objective) { return minimize(objective).summary.objective; };
+    INFO(factor);
+    CHECK(relative_error(value(l1(sample(grid, scaled)) + 0.2 * hessian(grid)), factor * minimum) < 1e-3);
+    CHECK(relative_error(value(factor * (l1(sample(grid, points)) + 0.2 * hessian(grid))), factor * minimum) <
+          1e-3);
+  }
+  Points wild = points;
+  wild.z[3] = 1e25;
+  CHECK(!detail::suits_single_precision(l2(sample(grid, wild)) + tv(grid), 5e-4));
+}
+
+TEST_CASE("a dip in the penalties moves a creeping cliff, unless too few iterations are left to recover") {
+  const Grid grid = unit_grid(129, 129);
+  const Objective objective = l1(sample(grid, scattered(grid, 1600, stepped_wave, 0.01))) + 0.3 * tgv(grid);
+  const auto dips = [](const Solution& solution) {
+    const auto& history = solution.summary.history;
+    return std::ranges::adjacent_find(history, [](const Iteration& before, const Iteration& after) {
+             return after.residual > 10 * before.residual;
+           }) != history.end();
+  };
+  const Solution solution = minimize(objective);
+  CHECK(dips(solution));
+  CHECK(solution.summary.iterations <= 220);
+  CHECK(relative_error(solution.summary.objective,
+                       minimize(objective, {.tolerance = 5e-5}).summary.objective) < 5e-4);
+  CHECK(!dips(minimize(objective, {.max_iterations = 150})));
 }
 
 TEST_CASE("a run has not converged while lightly weighted heights still creep") {
@@ -122,13 +173,12 @@ TEST_CASE("several fill values among few points, or one on level ground, do not 
   CHECK(max_difference(minimize(l1(sample(grid, grid.nodes(data))) + tv(grid)).u, level) < 1e-2);
 }
 
-TEST_CASE("a curve's band factorisation agrees with the general one") {
-  const Grid grid = unit_grid(90);
-  Points points = scattered(grid, 60, stepped_wave, 0.02);
-  points.weights.assign(60, 2);
-  points.weights[3] = 0.1;
-  for (const Basis basis : {Basis::linear, Basis::cubic}) {
-    const Space space(grid, basis);
+TEST_CASE("the band factorisation of a curve or a small surface agrees with the general one") {
+  for (const Space& space : {Space(unit_grid(90)), Space(unit_grid(90), Basis::cubic),
+                             Space(unit_grid(19, 14)), Space(unit_grid(12, 15), Basis::cubic)}) {
+    Points points = scattered(space.grid(), 60, stepped_wave, 0.02);
+    points.weights.assign(60, 2);
+    points.weights[3] = 0.1;
     const Objective objective = l2(sample(space, points)) + 0.3 * spline(space) + 0.01 * membrane(space);
     const Solution banded = minimize(objective, {"cholesky"});
     CHECK(banded.summary.iterations <= 3);

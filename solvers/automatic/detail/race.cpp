@@ -32,7 +32,9 @@ double coarsening(const Trials& trials) {
   const double factor =
       std::min({2 * trials.spacing() / 3 / std::max(grid->x.spacing(), grid->y.spacing()), most,
                 static_cast<double>(std::min(grid->x.nodes, grid->y.nodes)) / fewest_cells});
-  return factor < 1.2 ? 1 : factor;
+  // A factorisation costs the fourth power of the grid's side, so this much halves it.
+  constexpr double least = 1.2;
+  return factor < least ? 1 : factor;
 }
 
 /// The share by which a further part must lower a blend's error. It has to be worth a fit of its own, which

@@ -67,17 +67,21 @@ AlignedVector<To> converted(const From& values) {
 bool suits_single_precision(const Objective& objective, double tolerance) {
   // The forces are products of four such numbers, and must stay well within the range of floats.
   const auto moderate = [](double size) { return size > 1e-7 && size < 1e7; };
+  // In spreads. A surface that follows a farther height would lose the others in its rounding.
+  constexpr double farthest_offset = 1e3;
   const double spread = HeightScale(objective).spread;
-  return tolerance >= tight_tolerance && moderate(spread) &&
-         std::ranges::all_of(objective.terms(),
-                             [&](const Term& term) {
-                               const LinearOperator& k = *term.residual.op;
-                               return runs_in_strips(term) &&
-                                      dynamic_cast<const FusedStep*>(term.penalty.get()) != nullptr &&
-                                      moderate(mean_weight(term)) && moderate(squared_gain(k, k.columns()));
-                             }) &&
-         std::ranges::all_of(typical_curvatures(objective, spread), moderate) &&
-         !prefers_factorization(objective);
+  const auto suits = [&](const Term& term) {
+    if (!runs_in_strips(term) || dynamic_cast<const FusedStep*>(term.penalty.get()) == nullptr) return false;
+    const double squared = squared_gain(*term.residual.op, objective.unknowns());
+    const auto is_near = [reach = farthest_offset * spread * std::sqrt(squared)](double z) {
+      return std::abs(z) < reach;
+    };
+    return moderate(mean_weight(term)) && moderate(squared) &&
+           (!term.residual.offset || std::ranges::all_of(*term.residual.offset, is_near));
+  };
+  return tolerance >= tight_tolerance && moderate(spread) && !prefers_factorization(objective) &&
+         std::ranges::all_of(objective.terms(), suits) &&
+         std::ranges::all_of(typical_curvatures(objective, spread), moderate);
 }
 
 template <class T>
@@ -317,10 +321,12 @@ double BregmanIteration<T>::looseness() {
 }
 
 template <class T>
-void BregmanIteration<T>::tighten_majorant() requires std::same_as<T, double> {
-  if (!affords_factorization(objective_) || looseness() < 10 * usual_looseness) return;
-  majorant_ = factorized_majorant(objective_);
-  majorant_->set_scales(scales());
+void BregmanIteration<T>::tighten_majorant() {
+  if constexpr (std::same_as<T, double>) {
+    if (!affords_factorization(objective_) || looseness() < 10 * usual_looseness) return;
+    majorant_ = factorized_majorant(objective_);
+    majorant_->set_scales(scales());
+  }
 }
 
 // Where the majorant is a diagonal, a larger ρ also brakes the heights.
@@ -388,7 +394,7 @@ Solution BregmanIteration<T>::finish(SolverMonitor& monitor, bool with_multiplie
   u_at_mark_ = AlignedVector<T>();
   force_ = AlignedVector<T>();
   std::vector<double> u(u_.begin(), u_.end());
-  const double value = Sweep(objective_).value(u);
+  const double value = value_at(Sweep(objective_), u);
   Solution solution = monitor.finish(std::move(u), value);
   for (std::size_t t = 0; with_multipliers && t < terms_.size(); ++t) {
     const Term& term = objective_.terms()[t];

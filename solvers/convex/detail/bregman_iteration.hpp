@@ -56,8 +56,8 @@ class BregmanIteration {
   void scale_rhos(double factor);
 
   /// Replaces the multigrid by a factorisation, if it is what holds the iteration back and that is
-  /// affordable.
-  void tighten_majorant() requires std::same_as<T, double>;
+  /// affordable. Single precision keeps the multigrid.
+  void tighten_majorant();
 
   /// Ends the iteration.
   Solution finish(SolverMonitor& monitor, bool with_multipliers);

@@ -4,11 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "scarp/operators/detail/stencil_operator.hpp"
+
 namespace scarp::detail {
 namespace {
 
-/// In spreads: how far the median may be from zero, and a height from the median.
-constexpr double highest_level = 1e3;
+/// In spreads: how far a height may be from the median.
 constexpr double farthest_height = 100;
 
 /// K 1, without the rounding that would make a level of 1e9 look like a slope.
@@ -24,6 +25,8 @@ std::vector<double> gains(const Term& term) {
 }
 
 void shift(Term& term, double level) {
+  if (const auto* stencil = as_stencil(*term.residual.op); stencil != nullptr && stencil->ignores_level())
+    return;
   std::vector<double> offset = gains(term);
   if (std::all_of(offset.begin(), offset.end(), [](double gain) { return gain == 0; })) return;
   const SharedValues& old = term.residual.offset;
@@ -63,7 +66,7 @@ Conditioned::Conditioned(const Objective& original, WildHeights wild)
   const auto draws_in = [&](const Term& term) {
     return wild == WildHeights::drawn_in && has_wild_heights(term, heights_);
   };
-  if (std::abs(heights_.level) > highest_level * heights_.spread) shift_ = heights_.level;
+  if (std::abs(heights_.level) >= heights_.spread) shift_ = heights_.level;
   if (shift_ == 0 && std::none_of(terms.begin(), terms.end(), draws_in)) return;
   std::size_t index = 0;
   changed_ = original.transformed([&](Term& term) {

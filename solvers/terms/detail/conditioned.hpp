@@ -12,8 +12,8 @@ namespace scarp::detail {
 
 /// An objective with the same minimiser as another, in numbers that floating point resolves.
 ///
-/// Heights that are far from zero for their spread are measured from their median. And a fidelity that is
-/// linear far out, as l1 and huber are, feels the same pull from a wild height at any distance, so that
+/// Heights that lie farther from zero than their spread are measured from their median. And a fidelity that
+/// is linear far out, as l1 and huber are, feels the same pull from a wild height at any distance, so that
 /// height is drawn in. This changes the objective by a constant, unless the surface follows the height.
 class Conditioned {
  public:

@@ -1,7 +1,7 @@
 #include "scarp/solvers/terms/detail/sweep.hpp"
 
+#include <concepts>
 #include <numeric>
-#include <utility>
 
 #include "scarp/solvers/linear/detail/loops.hpp"
 #include "scarp/solvers/terms/detail/whole_penalty.hpp"
@@ -23,22 +23,6 @@ void for_each_row(const Pieces& pieces, const StripOperator* strips, std::size_t
 }
 
 }  // namespace
-
-Pieces::Pieces(const LinearOperator& op, const StripOperator* strips) {
-  if (strips == nullptr) cuts_.push_back({.count = op.groups()});
-  for (std::size_t j = 0; strips != nullptr && j < strips->strips(); ++j) {
-    const Strip strip = strips->strip(j);
-    for (std::size_t done = 0; done < strip.count; done += full)
-      cuts_.push_back({{j, strip.first + done}, std::min(full, strip.count - done), cuts_.size()});
-    starts_.push_back(cuts_.size());
-  }
-  std::size_t groups = 0;
-  for (const bool is_full : {true, false}) {
-    for (Cut& cut : cuts_) {
-      if ((cut.count == full) == is_full) cut.before = std::exchange(groups, groups + cut.count);
-    }
-  }
-}
 
 bool runs_in_strips(const Term& term) {
   return dynamic_cast<const WholePenalty*>(term.penalty.get()) == nullptr &&
@@ -148,15 +132,14 @@ std::vector<double> BasicSweep<T>::in_row_order(std::size_t term, std::vector<do
   return arranged;
 }
 
-template <class T>
-double BasicSweep<T>::value(std::span<const T> u) const requires std::same_as<T, double> {
-  return sum(u, Offsets::subtracted, {}, [&](const Piece& piece) {
-    const Term& term = objective_.terms()[piece.term];
+template class BasicSweep<float>;
+template class BasicSweep<double>;
+
+double value_at(const Sweep& sweep, std::span<const double> u) {
+  return sweep.sum(u, Offsets::subtracted, {}, [&](const Piece& piece) {
+    const Term& term = sweep.objective().terms()[piece.term];
     return term.weight * term.penalty->value(piece.r, piece.weights);
   });
 }
-
-template class BasicSweep<float>;
-template class BasicSweep<double>;
 
 }  // namespace scarp::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -28,41 +27,13 @@ struct BasicPiece {
   std::size_t size() const { return r.count * r.components; }
 };
 
-/// An operator's strips, cut into pieces that fit the fastest cache. A piece of the full size starts on a
-/// cache line in any array that is in the order of the pieces, since all of those come before the others.
-class Pieces {
- public:
-  static constexpr std::size_t full = 1024;
-
-  struct Cut {
-    Place place;
-    std::size_t count = 0;
-    /// Its number, and how many groups come before it, in the order of the pieces.
-    std::size_t index = 0;
-    std::size_t before = 0;
-  };
-
-  /// Without strips, the operator is a single piece.
-  Pieces(const LinearOperator& op, const StripOperator* strips);
-
-  std::size_t size() const { return cuts_.size(); }
-  std::span<const Cut> all() const { return cuts_; }
-  std::span<const Cut> of_strip(std::size_t j) const {
-    return j + 1 < starts_.size() ? all().subspan(starts_[j], starts_[j + 1] - starts_[j]) : all().first(0);
-  }
-
- private:
-  std::vector<Cut> cuts_;
-  std::vector<std::size_t> starts_{0};
-};
-
 enum class Offsets { subtracted, ignored };
 
 /// Whether a sweep takes the term strip by strip, which one in single precision must.
 bool runs_in_strips(const Term& term);
 
 /// One fused pass over an objective: r = K u − offset, then whatever a solver does with r, then out += Kᵀ r.
-/// Stencils and sampling go strip by strip on all threads, in pieces that fit the fastest cache; any other
+/// Stencils and sampling go strip by strip on all threads, in pieces that stay in the cache; any other
 /// operator is a single piece.
 template <class T>
 class BasicSweep {
@@ -72,6 +43,7 @@ class BasicSweep {
   /// The objective must outlive it.
   explicit BasicSweep(const Objective& objective);
 
+  const Objective& objective() const { return objective_; }
   std::size_t pieces() const { return pieces_; }
 
   /// Sets out = Σ Kᵀ r, with r as `visit` leaves it. With an empty `out`, only visits.
@@ -84,9 +56,6 @@ class BasicSweep {
 
   /// A term's numbers, from the order of its pieces to that of its rows.
   std::vector<double> in_row_order(std::size_t term, std::vector<double> values) const;
-
-  /// The objective at u.
-  double value(std::span<const T> u) const requires std::same_as<T, double>;
 
  private:
   struct Part {
@@ -115,5 +84,8 @@ class BasicSweep {
 
 using Piece = BasicPiece<double>;
 using Sweep = BasicSweep<double>;
+
+/// The objective at u.
+double value_at(const Sweep& sweep, std::span<const double> u);
 
 }  // namespace scarp::detail
