@@ -10,8 +10,7 @@ install(FILES ${SCARP_BUILD_INCLUDE_DIR}/scarp/scarp.hpp DESTINATION ${CMAKE_INS
 
 # Relative search paths, so that the installed tree can be moved.
 file(RELATIVE_PATH from_bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(scarp_program PROPERTIES INSTALL_RPATH $ORIGIN/${from_bin_to_lib})
-set_target_properties(${scarp_libraries} PROPERTIES INSTALL_RPATH $ORIGIN)
+scarp_search_path("$ORIGIN/${from_bin_to_lib};$ORIGIN/../lib" scarp_program)
 install(TARGETS scarp scarp_program ${scarp_libraries} EXPORT scarp)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/scarp)

@@ -34,6 +34,15 @@ function(scarp_cold target)
   endif()
 endfunction()
 
+# scarp_search_path(PATHS target...): where these find scarp's libraries, both as built and as installed. Were the
+# two to differ, CMake would pad the built one with an empty entry, and that loads libraries from the working folder.
+function(scarp_search_path paths)
+  set_target_properties(${ARGN} PROPERTIES INSTALL_RPATH "${paths}" INSTALL_RPATH_USE_LINK_PATH ON)
+  if(NOT CMAKE_CONFIGURATION_TYPES)  # which build into other folders
+    set_target_properties(${ARGN} PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
+  endif()
+endfunction()
+
 # scarp_library(NAME [EXCEPT folder...]): scarp::NAME from every source at or below the current folder.
 # The libraries are shared and keep their Eigen symbols local, so that a user's own Eigen code, built for
 # another alignment, is never linked in place of theirs.
@@ -54,6 +63,7 @@ function(scarp_library name)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
   target_link_libraries(${target} PRIVATE fmt::fmt)
+  scarp_search_path($ORIGIN ${target})
   scarp_warnings(${target})
   scarp_precompile(${target})
 endfunction()

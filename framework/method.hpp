@@ -64,6 +64,8 @@ struct FitOptions {
   bool certify = false;
   /// Set by cross-validation, which reads only the heights: costly figures may be left out of the report.
   bool trial = false;
+  /// Set with it if those heights lie in gaps, where a solver settles last.
+  bool trial_in_gaps = false;
   /// Whether to test users' adjoints and proximal maps before solving.
   bool check_terms = true;
 };

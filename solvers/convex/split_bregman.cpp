@@ -8,6 +8,7 @@
 
 #include "scarp/solvers/convex/detail/bregman_iteration.hpp"
 #include "scarp/solvers/convex/detail/harness.hpp"
+#include "scarp/solvers/convex/detail/precision.hpp"
 #include "scarp/solvers/convex/monitor.hpp"
 
 namespace scarp {
@@ -34,13 +35,21 @@ double lean(const Iteration& at) {
   return std::clamp(std::sqrt(at.primal_residual.value_or(0) / dual), 0.1, 3.0);
 }
 
+/// A smooth regularizer that is linear far out, as Huber's is, has a wide valley of equal minima. Long steps
+/// would scatter the heights along it.
+bool forbids_dip(const Term& term) {
+  return !term.is_fidelity() && !term.penalty->quadratic() &&
+         term.penalty->smoothness() != Penalty::Smoothness::none;
+}
+
 /// Decides when to test, and what becomes of the penalty parameters.
 class Schedule {
  public:
-  Schedule(SolverMonitor& monitor, const SolverOptions& options)
+  Schedule(const Objective& objective, SolverMonitor& monitor, const SolverOptions& options)
       : monitor_(monitor),
         options_(options),
-        adapts_(!options.arguments.has("adapt") || options.arguments.flag("adapt")) {}
+        adapts_(!options.arguments.has("adapt") || options.arguments.flag("adapt")),
+        may_dip_(adapts_ && std::ranges::none_of(objective.terms(), forbids_dip)) {}
 
   /// Returns whether the run is over. If not, it has outgrown single precision.
   template <class T>
@@ -80,7 +89,7 @@ class Schedule {
     if (!wants_dip(state, travel, age)) return;
     iteration.scale_rhos(1 / std::pow(rise_factor, rises_in_a_dip));
     rises_ = rises_in_a_dip;
-    has_dipped_ = true;
+    may_dip_ = false;
   }
 
   // Noise needs a large ρ to settle, but a cliff that is out of place creeps by weight/ρ a step. No one ρ
@@ -90,7 +99,7 @@ class Schedule {
     // A drift that the default tolerance lets pass, or nearly, is too slight for a dip to pay.
     const double least_drift = 1.25 * std::max(options_.tolerance, SplitBregmanOptions{}.tolerance);
     const bool can_recover = k_ + 2 * rises_in_a_dip * test_period(k_) <= options_.max_iterations;
-    return adapts_ && !has_dipped_ && k_ >= short_run && can_recover && travel.balance < lagging &&
+    return may_dip_ && k_ >= short_run && can_recover && travel.balance < lagging &&
            state.dual_residual > state.primal_residual &&
            travel.drift / static_cast<double>(age) > least_drift;
   }
@@ -112,6 +121,7 @@ class Schedule {
   SolverMonitor& monitor_;
   const SolverOptions& options_;
   bool adapts_;
+  bool may_dip_;
   std::size_t k_ = 0;
   /// Of the epoch.
   std::size_t start_ = 0;
@@ -119,14 +129,13 @@ class Schedule {
   std::size_t origin_ = 0;
   /// How many are left of the dip.
   std::size_t rises_ = 0;
-  bool has_dipped_ = false;
 };
 
 Solution solve(const Objective& objective, const SolverOptions& options) {
   SolverMonitor monitor(objective, options);
   const double relaxation = options.arguments.has("relaxation") ? options.arguments.positive("relaxation")
                                                                 : detail::usual_relaxation;
-  Schedule schedule(monitor, options);
+  Schedule schedule(objective, monitor, options);
   std::optional<detail::BregmanIteration<double>> iteration;
   if (detail::suits_single_precision(objective, options.tolerance)) {
     detail::BregmanIteration<float> quick(objective, options.tolerance, relaxation, options.warm_start);

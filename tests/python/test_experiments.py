@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -74,3 +76,10 @@ def test_a_robust_circle_flags_its_outlier():
     assert_allclose([found["center_x"], found["center_z"], found["radius"]], [1, 5, 2], atol=1e-3)
     assert list(np.flatnonzero(table.outliers)) == [3]
     assert_allclose(table.distances, radius - 2, atol=1e-3)
+
+
+def test_no_library_is_loaded_from_the_working_folder(program):
+    for name in ["libstdc++.so.6", "libgomp.so.1", "libm.so.6"]:
+        Path(name).write_text("not a library")
+    assert program("--version").returncode == 0
+    assert subprocess.run([sys.executable, "-c", "import scarp"]).returncode == 0

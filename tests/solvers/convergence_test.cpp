@@ -8,7 +8,7 @@
 #include "scarp/operators/sampling.hpp"
 #include "scarp/operators/scalar_penalty.hpp"
 #include "scarp/solvers/convex/certificate.hpp"
-#include "scarp/solvers/convex/detail/bregman_iteration.hpp"
+#include "scarp/solvers/convex/detail/precision.hpp"
 #include "scarp/solvers/fit.hpp"
 #include "scarp/solvers/minimize.hpp"
 #include "scarp/solvers/terms/detail/majorant.hpp"
@@ -82,13 +82,13 @@ TEST_CASE("numbers that floats cannot hold do not enter them") {
   CHECK(!detail::suits_single_precision(l2(sample(grid, wild)) + tv(grid), 5e-4));
 }
 
-TEST_CASE("a dip in the penalties moves a creeping cliff, unless too few iterations are left to recover") {
+TEST_CASE("a dip in the penalties moves a creeping cliff, unless it would do harm") {
   const Grid grid = unit_grid(129, 129);
   const Objective objective = l1(sample(grid, scattered(grid, 1600, stepped_wave, 0.01))) + 0.3 * tgv(grid);
   const auto dips = [](const Solution& solution) {
     const auto& history = solution.summary.history;
     return std::ranges::adjacent_find(history, [](const Iteration& before, const Iteration& after) {
-             return after.residual > 10 * before.residual;
+             return before.number >= 40 && after.objective > 1.01 * before.objective;
            }) != history.end();
   };
   const Solution solution = minimize(objective);
@@ -97,6 +97,7 @@ TEST_CASE("a dip in the penalties moves a creeping cliff, unless too few iterati
   CHECK(relative_error(solution.summary.objective,
                        minimize(objective, {.tolerance = 5e-5}).summary.objective) < 5e-4);
   CHECK(!dips(minimize(objective, {.max_iterations = 150})));
+  CHECK(!dips(minimize(l2(objective.terms().front().residual) + 0.01 * huber_tv(grid, 0.001))));
 }
 
 TEST_CASE("a run has not converged while lightly weighted heights still creep") {

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
 
 #include "scarp/framework/errors.hpp"
-#include "scarp/operators/scalar_penalty.hpp"
+#include "scarp/solvers/convex/detail/precision.hpp"
 #include "scarp/solvers/linear/detail/loops.hpp"
 #include "scarp/solvers/terms/calculus.hpp"
 
@@ -24,34 +23,17 @@ constexpr double dual_share = 0.3;
 constexpr double movement_share = 0.05;
 /// Light groups are often few, so a mean over all nodes understates them.
 constexpr double light_share = 0.15;
-
-/// Under this, not even b is kept in single precision.
-constexpr double tight_tolerance = 1e-5;
+/// A weight counts as at least this share of the mean.
+constexpr double lightest = 1e-3;
 
 /// Each term starts with the curvature that it has at a residual typical of its kind.
 std::vector<SplitTerm> split(const Objective& objective, const HeightScale& heights, double tolerance) {
-  const bool single_precision = tolerance >= tight_tolerance && std::abs(std::log10(heights.spread)) < 20;
+  const bool single_precision = multipliers_fit_floats(heights.spread, tolerance);
   const std::vector<double> rhos = typical_curvatures(objective, heights.spread);
   std::vector<SplitTerm> terms;
   for (std::size_t t = 0; t < rhos.size(); ++t)
     terms.emplace_back(objective.terms()[t], rhos[t], single_precision);
   return terms;
-}
-
-/// The mean square of a typical group's rows, over the first so many columns.
-double squared_gain(const LinearOperator& k, std::size_t columns) {
-  if (k.averages() || k.rows() == 0) return 1;
-  // Unlike a half, this share of the way through a lattice is seldom at the end of a row, where stencils
-  // vanish.
-  const auto group = static_cast<std::size_t>(static_cast<double>(k.groups()) / std::numbers::phi);
-  double total = 0;
-  SparseRow row;
-  for (std::size_t c = 0; c < k.components(); ++c) {
-    k.row(c * k.groups() + group, row);
-    for (std::size_t a = 0; a < row.columns.size(); ++a)
-      total += row.columns[a] < columns ? row.values[a] * row.values[a] : 0;
-  }
-  return total / static_cast<double>(k.components());
 }
 
 template <class To, class From>
@@ -63,26 +45,6 @@ AlignedVector<To> converted(const From& values) {
 }
 
 }  // namespace
-
-bool suits_single_precision(const Objective& objective, double tolerance) {
-  // The forces are products of four such numbers, and must stay well within the range of floats.
-  const auto moderate = [](double size) { return size > 1e-7 && size < 1e7; };
-  // In spreads. A surface that follows a farther height would lose the others in its rounding.
-  constexpr double farthest_offset = 1e3;
-  const double spread = HeightScale(objective).spread;
-  const auto suits = [&](const Term& term) {
-    if (!runs_in_strips(term) || dynamic_cast<const FusedStep*>(term.penalty.get()) == nullptr) return false;
-    const double squared = squared_gain(*term.residual.op, objective.unknowns());
-    const auto is_near = [reach = farthest_offset * spread * std::sqrt(squared)](double z) {
-      return std::abs(z) < reach;
-    };
-    return moderate(mean_weight(term)) && moderate(squared) &&
-           (!term.residual.offset || std::ranges::all_of(*term.residual.offset, is_near));
-  };
-  return tolerance >= tight_tolerance && moderate(spread) && !prefers_factorization(objective) &&
-         std::ranges::all_of(objective.terms(), suits) &&
-         std::ranges::all_of(typical_curvatures(objective, spread), moderate);
-}
 
 template <class T>
 BregmanIteration<T>::BregmanIteration(const Objective& objective, double tolerance, double relaxation,
@@ -136,17 +98,21 @@ std::vector<double> BregmanIteration<T>::scales() const {
   return all;
 }
 
-// From a level surface, one multigrid cycle builds a smooth fit from the coarsest grid up, gaps included.
-// Wild values are clipped first: the iteration would have to walk back from them in steps of weight/ρ.
+// From a level surface, a few multigrid cycles build a smooth fit from the coarsest grid up, gaps included.
+// Where many surfaces are equally good, the result stays near it. Wild values are clipped first: the
+// iteration would have to walk back from them in steps of weight/ρ.
 template <class T>
 void BregmanIteration<T>::start_from_least_squares() {
   each(u_.size(), [u = u_.data(), level = static_cast<T>(heights_.level),
                    surface = objective_.space().size()](std::size_t i) { u[i] = i < surface ? level : 0; });
-  sweep_.run(u_, Offsets::subtracted, force_, [&](const BasicPiece<T>& piece) {
-    const bool constrains = objective_.terms()[piece.term].penalty->is_constraint();
-    terms_[piece.term].pull(piece, constrains ? 0 : 2 * heights_.spread);
-  });
-  follow_forces(1, false);
+  // Longer steps make up for the majorant's looseness, but the first would overshoot.
+  for (const double length : {1.0, 1.5, 1.5, 1.5}) {
+    sweep_.run(u_, Offsets::subtracted, force_, [&](const BasicPiece<T>& piece) {
+      const bool constrains = objective_.terms()[piece.term].penalty->is_constraint();
+      terms_[piece.term].pull(piece, constrains ? 0 : 2 * heights_.spread);
+    });
+    follow_forces(length, false);
+  }
 }
 
 template <class T>
@@ -219,17 +185,22 @@ double BregmanIteration<T>::dual_residual(double imbalance) const {
   return dual_share * std::sqrt(std::abs(imbalance) / forces);
 }
 
+template <class T>
+double BregmanIteration<T>::height_error() const {
+  if (std::same_as<T, double>) return 0;
+  return std::numeric_limits<float>::epsilon() / 4 * (std::abs(heights_.level) + heights_.spread / 3);
+}
+
 // An error δ in the heights adds up to 2 ρ Kᵀ K δ to the forces.
 template <class T>
-double BregmanIteration<T>::rounding() const {
-  const double error =
-      std::numeric_limits<T>::epsilon() / 4 * (std::abs(heights_.level) + heights_.spread / 3);
+double BregmanIteration<T>::imbalance_of_rounding() const {
+  if (height_error() == 0) return 0;
   double gains = 0;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     const LinearOperator& k = *objective_.terms()[t].residual.op;
     gains += terms_[t].scale() * static_cast<double>(k.rows()) * squared_gain(k, objective_.space().size());
   }
-  return dual_residual(4 * gains * error * error);
+  return 4 * gains * std::pow(height_error(), 2);
 }
 
 // In spreads per step. The mean of fourth powers notices a gap that is still filling, which hardly shows in
@@ -248,15 +219,14 @@ double BregmanIteration<T>::speed(std::size_t age) const {
 // A group whose weight is a hundredth of the mean pulls a hundred times more gently against the same ρ. Where
 // such groups decide, the heights creep, so their movement counts that many times.
 template <class T>
-double BregmanIteration<T>::speed_of_light_groups(std::size_t age) {
-  constexpr double lightest = 1e-3;
+std::optional<double> BregmanIteration<T>::speed_of_light_groups(std::size_t age) {
   std::vector<double> means;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     const Term& term = objective_.terms()[t];
     means.push_back(term.residual.weights && terms_[t].is_split() && !term.is_fidelity() ? mean_weight(term)
                                                                                          : 0);
   }
-  if (std::ranges::max(means) == 0) return 0;
+  if (std::ranges::max(means) == 0) return std::nullopt;
   each(u_.size(),
        [u = u_.data(), mark = u_at_mark_.data(), change = force_.data(),
         unit = 1 / heights_.spread](std::size_t i) { change[i] = static_cast<T>((u[i] - mark[i]) * unit); });
@@ -286,19 +256,27 @@ Iteration BregmanIteration<T>::test(std::size_t k, std::size_t age, std::size_t 
   const double primal = primal_residual(value);
   const double imbalance = dual_residual(imbalance_);
   double movement = movement_share * speed(age);
+  // A step that is smaller than a height's last digit is lost, so the heights may be creeping that fast
+  // unseen.
+  const double unseen_speed = 2 * height_error() / heights_.spread;
+  double unseen = movement_share * unseen_speed;
   const auto state = [&](double held_back) {
     const double dual = imbalance * std::sqrt(std::max(1.0, held_back / usual_looseness));
-    return Iteration{
-        .number = k,
-        .objective = value,
-        .residual = std::max(primal + dual, movement * std::max(static_cast<double>(horizon), held_back)),
-        .primal_residual = primal,
-        .dual_residual = dual};
+    const double steps = std::max(static_cast<double>(horizon), held_back);
+    rounding_ = std::max(dual_residual(imbalance_of_rounding()), unseen * steps);
+    return Iteration{.number = k,
+                     .objective = value,
+                     .residual = std::max(primal + dual, (movement + unseen) * steps),
+                     .primal_residual = primal,
+                     .dual_residual = dual};
   };
   // Small steps prove little if light weights or the majorant made them small. Each costs a sweep to find
   // out.
-  if (state(1).residual > tolerance_) return state(1);
-  movement = std::max(movement, light_share * speed_of_light_groups(age));
+  if (const Iteration plain = state(1); plain.residual > tolerance_) return plain;
+  if (const auto light = speed_of_light_groups(age)) {
+    movement = std::max(movement, light_share * *light);
+    unseen = light_share * unseen_speed / lightest;
+  }
   return state(looseness());
 }
 

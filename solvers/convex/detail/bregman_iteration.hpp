@@ -15,9 +15,6 @@ namespace scarp::detail {
 
 inline constexpr double usual_relaxation = 1.6;
 
-/// Whether the iteration can begin in single precision, which is about twice as fast.
-bool suits_single_precision(const Objective& objective, double tolerance);
-
 /// How the heights u and the multipliers y have moved between two marks.
 struct Travel {
   /// ‖Δy‖/(ρ ‖K Δu‖) over all the terms. Under 1, it is the heights that lag.
@@ -43,8 +40,8 @@ class BregmanIteration {
   /// The state after step k, which must have measured. The heights' movement over the `age` steps since the
   /// mark is extrapolated to `horizon` steps.
   Iteration test(std::size_t k, std::size_t age, std::size_t horizon);
-  /// The dual residual that the rounding of the heights alone would cause.
-  double rounding() const;
+  /// The residual that the rounding of the heights alone would have caused in that test.
+  double rounding() const { return rounding_; }
 
   /// Marks the present iterate; in `whole` if it is to be pulled back there. Given a lean, it moves each ρ
   /// towards lean · ‖Δy‖/‖K Δu‖, which evens out the distances that the multipliers and the heights have to
@@ -78,7 +75,11 @@ class BregmanIteration {
   double primal_residual(double value) const;
   double dual_residual(double imbalance) const;
   double speed(std::size_t age) const;
-  double speed_of_light_groups(std::size_t age);
+  /// Nothing if no regularizer has weights.
+  std::optional<double> speed_of_light_groups(std::size_t age);
+  /// What rounding typically does to a height, and to forceᵀ M⁻¹ force. That of doubles counts as none.
+  double height_error() const;
+  double imbalance_of_rounding() const;
   /// A residual that is as good as zero. It keeps the measures finite for data that are fitted exactly.
   double tiny() const;
   /// ‖K_t x‖² for each term, with a quadratic term's weights.
@@ -102,6 +103,7 @@ class BregmanIteration {
   std::vector<SplitSums> sums_;
   /// forceᵀ M⁻¹ force
   double imbalance_ = 0;
+  double rounding_ = 0;
 };
 
 }  // namespace scarp::detail

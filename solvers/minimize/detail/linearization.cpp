@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "scarp/operators/sparse_operator.hpp"
@@ -66,7 +67,10 @@ Solution gauss_newton(const Objective& objective, const MinimizeOptions& options
   const bool quadratic = Needs{.quadratic = true}.met_by(objective);
   const double tolerance =
       options.tolerance.value_or(quadratic ? CeresOptions{}.tolerance : SplitBregmanOptions{}.tolerance);
-  const double rounding = HeightScale(objective).negligible();
+  const HeightScale heights(objective);
+  // A step is solved about the heights' median, so it may promise a lower value than their last digits allow.
+  const double least_value = value_of_residuals(
+      objective, std::numeric_limits<double>::epsilon() * (std::abs(heights.level) + heights.spread));
   double value = solution.summary.objective = objective.value(solution.u);
   double fall = largest_fall;
   for (std::size_t step = 0; step < options.max_iterations.value_or(CeresOptions{}.max_iterations); ++step) {
@@ -78,8 +82,8 @@ Solution gauss_newton(const Objective& objective, const MinimizeOptions& options
     // A loose solve that finds nothing to gain proves nothing.
     const bool tight = !quadratic || fall <= 100 * tolerance;
     const double before = value;
-    const bool moves = largest_difference(next.u, solution.u) > rounding;
-    fall = moves && value > 0 ? (value - next.summary.objective) / value : 0;
+    const bool moves = largest_difference(next.u, solution.u) > heights.negligible();
+    fall = moves && value > least_value ? (value - next.summary.objective) / value : 0;
     value = next.summary.objective = backtrack(objective, solution.u, value, next.u);
     solution = std::move(next);
     if (!solution.summary.converged()) return solution;

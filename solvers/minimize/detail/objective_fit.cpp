@@ -63,10 +63,10 @@ IterationCallback progress_callback(const FitOptions& options) {
   };
 }
 
-/// Held-out errors tell weights apart long before split Bregman has converged. Quadratic and nonlinear
-/// objectives have solvers that converge too fast for this to matter.
+/// Held-out errors tell weights apart long before split Bregman has converged, though less long in gaps.
+/// Quadratic and nonlinear objectives have solvers that converge too fast for this to matter.
 std::optional<double> tolerance_for(const Objective& objective, const FitOptions& options) {
-  constexpr double enough_for_trials = 5e-3;
+  const double enough_for_trials = options.trial_in_gaps ? 1e-3 : 5e-3;
   const auto& terms = objective.terms();
   const bool slow = std::ranges::none_of(terms, [](const Term& term) { return term.nonlinear != nullptr; }) &&
                     std::ranges::any_of(terms, [](const Term& term) { return !term.penalty->quadratic(); });

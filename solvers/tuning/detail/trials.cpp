@@ -244,6 +244,7 @@ TrialResult Trials::run(const Method& method, const TrialResult* similar) const 
     own.wanted = trial.held_out.sites();
     own.uncertainty = own.certify = false;
     own.trial = true;
+    own.trial_in_gaps = trial.holdout != Holdout::sites;
     try {
       Fit fit = method(trial.training, own);
       predictions[k] = fit.surface->at(trial.held_out.sites()).heights;

@@ -164,6 +164,24 @@ TEST_CASE("a chosen weight is within 10% in error of the best in hindsight") {
   }
 }
 
+TEST_CASE("a trial is solved loosely, but less so where it predicts across gaps") {
+  Points points = sampled(hills, {2000});
+  for (double& y : points.y) y = std::round(10 * y) / 10;
+  std::atomic<int> in_gaps = 0;
+  const Catalogue spying = with_level(
+      {0.1, 10}, [&](const Points&, const FitOptions& options) { in_gaps += options.trial_in_gaps ? 1 : 0; });
+  fit(sampled(hills, {2000}), "level", {}, spying);
+  CHECK(in_gaps == 0);
+  fit(points, "level", {}, spying);
+  CHECK(in_gaps > 0);
+  const auto residual = [&](bool gaps) {
+    return detail_of<double>(fit(points, "l1 + 0.1*hessian", {.trial = true, .trial_in_gaps = gaps}),
+                             "residual");
+  };
+  CHECK(residual(true) <= 1e-3);
+  CHECK(residual(false) > 1e-3);
+}
+
 TEST_CASE("a weight's search depends on neither the term's scale nor the heights' unit") {
   Catalogue catalogue = builtin_catalogue();
   catalogue.add_regularizer("stiff", "", [](const Space& space) { return 1e12 * tv(space); });
