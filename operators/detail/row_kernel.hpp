@@ -88,7 +88,7 @@ class RowFilter {
   /// The rows that are shifted copies of their first.
   Run middle_;
   std::vector<Entry> uniform_;
-  /// From the first column of those entries to the last.
+  /// The first column of those entries, and the last itself.
   Run span_{SIZE_MAX, 0};
   std::vector<Block> ends_;
 };

@@ -6,7 +6,7 @@
 
 namespace scarp::detail {
 
-Multigrid::Multigrid(Lattice lattice, std::size_t fields, std::size_t smoothing_steps) : fields_(fields) {
+Multigrid::Multigrid(Lattice lattice, std::size_t fields, std::size_t smoothing_steps) {
   for (;; lattice = coarser(lattice)) {
     const std::size_t size = fields * lattice.size();
     levels_.push_back({Smoother(lattice, fields, smoothing_steps),

@@ -39,7 +39,6 @@ class Multigrid {
 
   void cycle(std::size_t depth, const float* b);
 
-  std::size_t fields_;
   std::vector<Level> levels_;
   std::size_t levels_in_use_ = 0;
   std::optional<SparseCholesky> coarsest_;

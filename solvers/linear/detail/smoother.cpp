@@ -191,8 +191,9 @@ bool Smoother::has_weak_diagonal() const {
 
 std::size_t Smoother::rows_per_task() const {
   const std::size_t reach = stencil_ ? stencil_->reach() : 0;
-  return std::max({std::clamp<std::size_t>(lattice_.ny / 16, 32, 64), 4 * steps_ * steps_ * reach,
-                   entries_per_task / lattice_.nx});
+  const std::size_t share = lattice_.ny / (8 * static_cast<std::size_t>(thread_count()));
+  return std::max(
+      {std::clamp<std::size_t>(share, 32, 64), 4 * steps_ * steps_ * reach, entries_per_task / lattice_.nx});
 }
 
 void Smoother::descend(const float* b, float* coarse_b) const {

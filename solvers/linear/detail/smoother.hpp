@@ -37,7 +37,7 @@ class Smoother {
 
   void set_damping(const SeparableSum& stencil);
   bool has_weak_diagonal() const;
-  /// Enough rows that those which two tasks both compute matter little.
+  /// Enough rows that those which two tasks both compute matter little. No result depends on it.
   std::size_t rows_per_task() const;
   const float* damping(std::size_t row) const { return &damping_[damping_starts_[row]]; }
 
