@@ -56,7 +56,7 @@ BregmanIteration<T>::BregmanIteration(const Objective& objective, double toleran
       sweep_(objective),
       terms_(split(objective, heights_, tolerance)),
       first_scales_(scales()),
-      u_(warm_start != nullptr ? converted<T>(warm_start->u) : AlignedVector<T>(objective.unknowns())),
+      u_(warm_start != nullptr ? converted<T>(warm_start->u) : converted<T>(heights_.flat(objective))),
       force_(u_.size()),
       sums_(terms_.size()) {
   if (relaxation >= 2) throw InputError("relaxation must be under 2");
@@ -103,8 +103,6 @@ std::vector<double> BregmanIteration<T>::scales() const {
 // iteration would have to walk back from them in steps of weight/ρ.
 template <class T>
 void BregmanIteration<T>::start_from_least_squares() {
-  each(u_.size(), [u = u_.data(), level = static_cast<T>(heights_.level),
-                   surface = objective_.space().size()](std::size_t i) { u[i] = i < surface ? level : 0; });
   // Longer steps make up for the majorant's looseness, but the first would overshoot.
   for (const double length : {1.0, 1.5, 1.5, 1.5}) {
     sweep_.run(u_, Offsets::subtracted, force_, [&](const BasicPiece<T>& piece) {
@@ -260,10 +258,11 @@ Iteration BregmanIteration<T>::test(std::size_t k, std::size_t age, std::size_t 
   // unseen.
   const double unseen_speed = 2 * height_error() / heights_.spread;
   double unseen = movement_share * unseen_speed;
+  const double noise = dual_residual(imbalance_of_rounding());
   const auto state = [&](double held_back) {
     const double dual = imbalance * std::sqrt(std::max(1.0, held_back / usual_looseness));
     const double steps = std::max(static_cast<double>(horizon), held_back);
-    rounding_ = std::max(dual_residual(imbalance_of_rounding()), unseen * steps);
+    rounding_ = std::max(noise, unseen * steps);
     return Iteration{.number = k,
                      .objective = value,
                      .residual = std::max(primal + dual, (movement + unseen) * steps),

@@ -15,6 +15,14 @@ namespace {
 constexpr std::size_t group = 8;
 constexpr std::size_t wide = 2 * group;
 
+/// Adds tap(0) to tap(group − 1) to the target, in one pass.
+template <class TapOf>
+void add_group(double* target, std::size_t count, TapOf tap) {
+  std::array<Tap<double>, group + 1> taps{{{target, 1}}};
+  for (std::size_t t = 0; t < group; ++t) taps[t + 1] = tap(t);
+  combine_unrolled(taps.data(), target, count, std::make_index_sequence<group + 1>());
+}
+
 }  // namespace
 
 void factorize_raised(const std::function<bool(double)>& attempt) {
@@ -41,12 +49,9 @@ bool BandCholesky::eliminate(double raise) {
     const double diagonal = column[0] *= 1 + raise;
     const auto earlier = [&](std::size_t k) { return Tap<double>{entry(j, j - k), -*entry(j, j - k)}; };
     std::size_t k = std::min(j, reach_);
-    for (; reach_ >= wide && k >= group; k -= group) {
-      std::array<Tap<double>, group + 1> taps{{{column, 1}}};
-      for (std::size_t t = 0; t < group; ++t) taps[t + 1] = earlier(k - t);
-      combine_unrolled(taps.data(), column, aligned_count<double>(reach_ - k + group),
-                       std::make_index_sequence<group + 1>());
-    }
+    for (; reach_ >= wide && k >= group; k -= group)
+      add_group(column, aligned_count<double>(reach_ - k + group),
+                [&](std::size_t t) { return earlier(k - t); });
     for (; k > 0; --k) {
       const Tap<double> tap = earlier(k);
 #pragma omp simd
@@ -71,10 +76,9 @@ void BandCholesky::substitute_forward(std::span<double> x) const {
       for (std::size_t i = j + 1; i < std::min(end, j + 1 + reach_); ++i) x[i] -= *entry(i, j) * known;
     }
     if (end == x.size()) return;
-    std::array<Tap<double>, group + 1> taps{{{&x[end], 1}}};
-    for (std::size_t t = 0; t < group; ++t) taps[t + 1] = {entry(end, first + t), -x[first + t]};
-    combine_unrolled(taps.data(), &x[end], std::min(aligned_count<double>(reach_), x.size() - end),
-                     std::make_index_sequence<group + 1>());
+    add_group(&x[end], std::min(aligned_count<double>(reach_), x.size() - end), [&](std::size_t t) {
+      return Tap<double>{entry(end, first + t), -x[first + t]};
+    });
   }
 }
 
